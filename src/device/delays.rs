@@ -1,0 +1,31 @@
+//! Delays of a family's cells and wires, at the slowest corner.
+
+use serde::Deserialize;
+
+/// A delay.
+pub type Picoseconds = f32;
+
+/// The generated delay table of a family. Arrays run over the LUT inputs `I0` to `I3`.
+#[derive(Debug, Deserialize)]
+pub struct Delays {
+    pub lut_to_output: [Picoseconds; 4],
+    pub lut_to_cascade: [Picoseconds; 4],
+    pub lut_to_carry: [Picoseconds; 4],
+    pub lut_setup: [Picoseconds; 4],
+    pub carry: Picoseconds,
+    pub carry_between_tiles: Picoseconds,
+    pub clock_to_output: Picoseconds,
+    pub input_mux: Picoseconds,
+    pub enable_mux: Picoseconds,
+    pub reset_mux: Picoseconds,
+    pub global_buffer: Picoseconds,
+    pub io_clock_to_output: Picoseconds,
+    pub ram_clock_to_output: Picoseconds,
+    pub spram_clock_to_output: Picoseconds,
+    pub dsp_clock_to_output: Picoseconds,
+    pub dsp_through: Picoseconds,
+    /// The fastest route from a cell's output to any local track, by `[rows][columns]` apart.
+    pub to_data: Vec<Vec<Picoseconds>>,
+    /// The same to one of the four tracks that can drive an enable or a reset.
+    pub to_control: Vec<Vec<Picoseconds>>,
+}

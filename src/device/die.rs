@@ -1,0 +1,110 @@
+//! The silicon: tiles, pads, global networks and hard blocks, from the generated tables.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::{Resource, Site, Tile};
+
+/// Global networks on every die.
+pub const GLOBAL_NETWORKS: usize = 8;
+
+/// What a tile holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TileKind {
+    Logic,
+    Io,
+    Ram,
+    Dsp,
+    /// Wiring for the hard blocks of UltraPlus parts.
+    Interface,
+    Empty,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Die {
+    pub width: u8,
+    pub height: u8,
+    rows: Vec<String>,
+    pub(super) packages: BTreeMap<String, BTreeMap<String, [u8; 3]>>,
+    global_buffers: [[u8; 2]; GLOBAL_NETWORKS],
+    global_pads: [[u8; 3]; GLOBAL_NETWORKS],
+    blocks: Vec<HardBlock>,
+    port_offsets: BTreeMap<String, BTreeMap<String, [i8; 2]>>,
+}
+
+#[derive(Debug, Deserialize)]
+struct HardBlock {
+    kind: String,
+    site: [u8; 3],
+    /// Packages in which the block has no supply.
+    locked_in: Vec<String>,
+}
+
+impl Die {
+    pub fn kind_of(&self, tile: Tile) -> TileKind {
+        let row = self.rows.get(usize::from(tile.y));
+        match row.and_then(|row| row.as_bytes().get(usize::from(tile.x))) {
+            Some(b'L') => TileKind::Logic,
+            Some(b'i') => TileKind::Io,
+            Some(b'R' | b'r') => TileKind::Ram,
+            Some(b'd') => TileKind::Dsp,
+            Some(b'p') => TileKind::Interface,
+            _ => TileKind::Empty,
+        }
+    }
+
+    pub fn is_logic(&self, tile: Tile) -> bool {
+        self.kind_of(tile) == TileKind::Logic
+    }
+
+    /// Every tile, column by column from the bottom.
+    pub fn tiles(&self) -> impl Iterator<Item = Tile> + use<> {
+        let (width, height) = (self.width, self.height);
+        (0..width).flat_map(move |x| (0..height).map(move |y| Tile { x, y }))
+    }
+
+    pub fn logic_tiles(&self) -> impl Iterator<Item = Tile> + '_ {
+        self.tiles().filter(|&tile| self.is_logic(tile))
+    }
+
+    /// Logic tiles in a column. Every die has a ring of other tiles around them.
+    pub fn logic_rows(&self) -> usize {
+        usize::from(self.height) - 2
+    }
+
+    /// The buffer that drives a global network.
+    pub fn global_buffer(&self, network: usize) -> Site {
+        let [x, y] = self.global_buffers[network];
+        Site::new(Resource::GlobalBuffer, [x, y, 0])
+    }
+
+    /// The pad that can drive a global network without passing through the fabric.
+    pub fn global_pad(&self, network: usize) -> Site {
+        Site::new(Resource::Io, self.global_pads[network])
+    }
+
+    /// The network that a global buffer, or one of the eight global pads, drives.
+    pub fn global_network(&self, site: Site) -> Option<usize> {
+        (0..GLOBAL_NETWORKS).find(|&n| site == self.global_buffer(n) || site == self.global_pad(n))
+    }
+
+    /// How far a port's tile lies from its block's site. Block RAMs and DSPs span several tiles.
+    pub fn port_offset(&self, resource: Resource, port: &str) -> [i8; 2] {
+        let ports = self.port_offsets.iter().find(|(kind, _)| is_kind(kind, resource));
+        ports.and_then(|(_, ports)| ports.get(port).copied()).unwrap_or_default()
+    }
+
+    pub(super) fn hard_blocks(&self, resource: Resource, package: &str) -> Vec<Site> {
+        self.blocks
+            .iter()
+            .filter(|block| is_kind(&block.kind, resource))
+            .filter(|block| !block.locked_in.iter().any(|locked| locked == package))
+            .map(|block| Site::new(resource, block.site))
+            .collect()
+    }
+}
+
+fn is_kind(name: &str, resource: Resource) -> bool {
+    Resource::of_site_name(name) == Some(resource)
+}

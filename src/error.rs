@@ -1,0 +1,145 @@
+//! The library's one error type: what went wrong, where, by which rule, and the way out.
+
+use std::fmt;
+use std::path::Path;
+
+/// The result of anything in frazil that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What an [`Error`] is about, for callers that act on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be read or written.
+    File,
+    /// The netlist is malformed, or not made of iCE40 cells.
+    Netlist,
+    /// A device, package, pin, site or clock was asked for that cannot be had.
+    Constraint,
+    /// The design needs more than the device has.
+    DoesNotFit,
+    /// A placement breaks a rule of the chip.
+    Illegal,
+    /// Another program is missing, or failed.
+    Tool,
+}
+
+/// An error in the user's terms. It prints as a headline and indented details.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(Box<Explanation>);
+
+#[derive(Debug)]
+struct Explanation {
+    kind: ErrorKind,
+    headline: String,
+    location: Option<String>,
+    notes: Vec<String>,
+    help: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, headline: impl Into<String>) -> Self {
+        let headline = headline.into();
+        Self(Box::new(Explanation {
+            kind,
+            headline,
+            location: None,
+            notes: Vec::new(),
+            help: None,
+        }))
+    }
+
+    pub(crate) fn netlist(headline: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Netlist, headline)
+    }
+
+    pub(crate) fn constraint(headline: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Constraint, headline)
+    }
+
+    pub(crate) fn does_not_fit(headline: impl Into<String>) -> Self {
+        Self::new(ErrorKind::DoesNotFit, headline)
+    }
+
+    /// `verb` completes "cannot … the file".
+    pub(crate) fn file(verb: &str, path: &Path, cause: &std::io::Error) -> Self {
+        Self::new(ErrorKind::File, format!("cannot {verb} `{}`: {cause}", path.display()))
+    }
+
+    /// Points at a place in the user's files, such as `board.pcf:5`, unless a closer one is known.
+    pub(crate) fn at(mut self, location: impl fmt::Display) -> Self {
+        self.0.location.get_or_insert_with(|| location.to_string());
+        self
+    }
+
+    pub(crate) fn maybe_at(self, location: Option<impl fmt::Display>) -> Self {
+        match location {
+            Some(location) => self.at(location),
+            None => self,
+        }
+    }
+
+    /// Adds a sentence that gives the rule or the facts.
+    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    /// Adds the way out.
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// What the error is about.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.headline)?;
+        if let Some(location) = &self.location {
+            write!(f, "\n  --> {location}")?;
+        }
+        for line in self.notes.iter().flat_map(|note| note.lines()) {
+            write!(f, "\n  {line}")?;
+        }
+        match &self.help {
+            Some(help) => write!(f, "\n  help: {help}"),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The candidate that `name` is most likely a slip for, if any is close.
+pub(crate) fn nearest_name<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    const CLOSE_ENOUGH: f64 = 0.75;
+    let name = name.to_lowercase();
+    candidates
+        .into_iter()
+        .map(|candidate| (strsim::jaro(&name, &candidate.to_lowercase()), candidate))
+        .filter(|&(likeness, _)| likeness > CLOSE_ENOUGH)
+        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
+        .map(|(_, candidate)| candidate)
+}
+
+/// Lists names for a message, cutting a long list short: "`a`, `b` and 7 more".
+pub(crate) fn list_names(names: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    const SHOWN: usize = 6;
+    let mut names: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN {
+        let rest = names.len() - (SHOWN - 1);
+        names.truncate(SHOWN - 1);
+        names.push(format!("{rest} more"));
+    }
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}

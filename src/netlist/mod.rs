@@ -1,0 +1,168 @@
+//! Yosys JSON, typed: one flat module of cells, as Yosys, nextpnr or frazil wrote it.
+//!
+//! This is the form in which designs enter and leave. It gives no meaning to cell types.
+
+mod flatten;
+mod properties;
+mod read;
+mod write;
+
+use std::path::Path;
+
+use compact_str::{CompactString, format_compact};
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+pub use properties::{Properties, Value};
+
+use crate::error::Result;
+use crate::files;
+
+/// A name from the design. Most are short enough to need no allocation.
+pub type Name = CompactString;
+
+/// A design: one module, with its hierarchy flattened.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Netlist {
+    pub(crate) name: Name,
+    pub(crate) attributes: Properties,
+    /// nextpnr's options, which it stores beside the attributes.
+    pub(crate) settings: Properties,
+    pub(crate) ports: Vec<Port>,
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) wires: Vec<Wire>,
+}
+
+/// One bit of a connection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bit {
+    Net(u32),
+    Zero,
+    One,
+    /// `x`: any value will do.
+    Undefined,
+    /// `z`: nothing drives it.
+    Floating,
+}
+
+/// Least significant first.
+pub type Bits = SmallVec<[Bit; 2]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Direction {
+    Input,
+    Output,
+    Inout,
+}
+
+/// A named bus.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Wire {
+    pub name: Name,
+    pub bits: Bits,
+    /// The lowest index, as in `[9:6]`.
+    pub offset: i32,
+    /// Indices rise from the most significant bit, as in `[0:2]`.
+    pub upto: bool,
+    pub attributes: Properties,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Port {
+    pub direction: Direction,
+    pub wire: Wire,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Cell {
+    pub name: Name,
+    pub kind: Name,
+    pub parameters: Properties,
+    pub attributes: Properties,
+    pub connections: Vec<Connection>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Connection {
+    pub port: Name,
+    /// Yosys leaves it out for a cell type that it has no model of.
+    pub direction: Option<Direction>,
+    pub bits: Bits,
+}
+
+impl Netlist {
+    /// Reads a JSON netlist. `top` names the module to take, where the file does not say.
+    pub fn read(path: impl AsRef<Path>, top: Option<&str>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_json(&files::read_text(path)?, top).map_err(|error| error.at(path.display()))
+    }
+
+    /// Like [`Netlist::read`], from text.
+    pub fn from_json(json: &str, top: Option<&str>) -> Result<Self> {
+        flatten::flatten(read::modules(json)?, top)
+    }
+
+    /// The netlist as JSON that Yosys and nextpnr read.
+    pub fn to_json(&self) -> String {
+        write::to_json(self)
+    }
+
+    /// The name of the top module.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl Bit {
+    pub fn net(self) -> Option<u32> {
+        match self {
+            Self::Net(net) => Some(net),
+            _ => None,
+        }
+    }
+}
+
+impl Wire {
+    /// The index that Verilog gives to `bits[position]`.
+    pub fn index(&self, position: usize) -> i64 {
+        let from_lowest = if self.upto { self.bits.len() - 1 - position } else { position };
+        i64::from(self.offset) + from_lowest as i64
+    }
+
+    /// What the user calls `bits[position]`: `led[3]`, or plain `clk`.
+    pub fn bit_name(&self, position: usize) -> Name {
+        match self.bits.len() == 1 && self.offset == 0 {
+            true => self.name.clone(),
+            false => format_compact!("{}[{}]", self.name, self.index(position)),
+        }
+    }
+
+    /// The position of the bit that `name` means. A bus of one bit answers to both spellings.
+    pub fn position_of(&self, name: &str) -> Option<usize> {
+        let rest = name.strip_prefix(self.name.as_str())?;
+        if rest.is_empty() {
+            return (self.bits.len() == 1).then_some(0);
+        }
+        let index: i64 = rest.strip_prefix('[')?.strip_suffix(']')?.parse().ok()?;
+        (0..self.bits.len()).find(|&position| self.index(position) == index)
+    }
+}
+
+impl Cell {
+    /// The bit on a port that is one bit wide, if it is connected.
+    pub fn bit(&self, port: &str) -> Option<Bit> {
+        let connection = self.connections.iter().find(|connection| connection.port == port)?;
+        connection.bits.first().copied()
+    }
+
+    /// The net on a port that is one bit wide.
+    pub fn net(&self, port: &str) -> Option<u32> {
+        self.bit(port)?.net()
+    }
+
+    /// The name of the cell's site. frazil and users write `BEL`; nextpnr writes `NEXTPNR_BEL`.
+    pub fn site_name(&self) -> Option<&str> {
+        self.attributes.text("NEXTPNR_BEL").or_else(|| self.attributes.text("BEL"))
+    }
+}
