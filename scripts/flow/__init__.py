@@ -1,0 +1,1 @@
+"""`make place` and `make bitstream`: from Verilog to a placement or a bitstream."""

@@ -1,0 +1,135 @@
+"""Turns make's variables into one checked value. They arrive by the environment, not by a shell."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from scripts import synthesis
+from scripts.errors import ScriptError
+from scripts.toolchain import ROOT, announce
+
+EXAMPLES = ROOT / "verilog"
+DEFAULT_DEVICE = "hx1k"
+PLACE_FLAG_OF = {"PLACER": "--placer", "EFFORT": "--effort", "SEED": "--seed", "FREQ": "--freq"}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A device and a package. Either is empty when nothing has named it."""
+
+    device: str = ""
+    package: str = ""
+
+    def agrees_with(self, other: Target) -> bool:
+        pairs = [(self.device, other.device), (self.package, other.package)]
+        return all(ours == theirs for ours, theirs in pairs if ours and theirs)
+
+    def completed_by(self, board: Target) -> Target:
+        """A board's package makes sense only with the board's device."""
+        same_device = Target(self.device).agrees_with(board)
+        package = self.package or (board.package if same_device else "")
+        return Target(self.device or board.device, package)
+
+
+@dataclass(frozen=True)
+class Settings:
+    sources: list[Path]
+    top: str
+    device: str
+    pcf: Path | None
+    place_flags: list[str]
+    route_flags: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.sources[0].stem
+
+
+def words_of(variable: str, value: str) -> list[str]:
+    try:
+        return shlex.split(value)
+    except ValueError as error:
+        raise ScriptError(f"cannot split {variable} into words: {error}") from error
+
+
+def find_file(name: str, suffix: str) -> Path | None:
+    """A path as given, or else a file of the examples, whose suffix may be left out."""
+    candidates = [Path(name).expanduser(), EXAMPLES / name, EXAMPLES / (name + suffix)]
+    return next((path for path in candidates if path.is_file()), None)
+
+
+def find_sources(design: str) -> list[Path]:
+    examples = ", ".join(sorted(path.name for path in EXAMPLES.glob("*.v")))
+    remedy = f"set DESIGN to one or more Verilog files, or to one of {examples}"
+    if not design.strip():
+        raise ScriptError("no design was named", remedy)
+    if whole := find_file(design, ".v"):  # one path, even if it has spaces
+        return [whole]
+    sources = []
+    for name in words_of("DESIGN", design):
+        source = find_file(name, ".v")
+        if source is None:
+            raise ScriptError(f"there is no file `{name}`, here or in verilog/", remedy)
+        sources.append(source)
+    return sources
+
+
+def board_of(pcf: Path | None) -> Target:
+    """What a PCF's `# device:` and `# package:` comments say."""
+    text = pcf.read_text(errors="replace").lower() if pcf else ""
+    found = dict(re.findall(r"^#[ \t]*(device|package):[ \t]*(\S+)\s*$", text, re.MULTILINE))
+    device = found.get("device", "")
+    # A comment such as "Device: iCE40HX1K-TQ144" was written for people.
+    return (
+        Target(device, found.get("package", "")) if device in synthesis.DEVICE_OPTIONS else Target()
+    )
+
+
+def choose_pins(sources: list[Path], named: str, asked: Target) -> tuple[Path | None, Target]:
+    """The PCF to use, and the target with its gaps filled from the board."""
+    beside = (source.with_suffix(".pcf") for source in sources)
+    own = next((path for path in beside if path.is_file()), None)
+    board = board_of(own)
+    if named == "none":
+        return None, asked.completed_by(board)
+    if named:
+        pcf = find_file(named, ".pcf")
+        if pcf is None:
+            raise ScriptError(f"there is no PCF file `{named}`", "correct it, or use PCF=none")
+        return pcf, asked.completed_by(board_of(pcf)).completed_by(board)
+    if not asked.agrees_with(board):
+        announce(f"note: {own} is for {board.device} {board.package}, so the pins are left free")
+        return None, asked.completed_by(board)
+    return own, asked.completed_by(board)
+
+
+def read_settings(environment: Mapping[str, str]) -> Settings:
+    def variable(name: str) -> str:
+        return environment.get(name, "").strip()
+
+    sources = find_sources(variable("DESIGN"))
+    top = variable("TOP") and synthesis.identifier(variable("TOP"))
+    asked = Target(variable("DEVICE").lower(), variable("PACKAGE").lower())
+    if asked.device and asked.device not in synthesis.DEVICE_OPTIONS:
+        known = ", ".join(synthesis.DEVICE_OPTIONS)
+        raise ScriptError(f"unknown device `{asked.device}`", f"set DEVICE to one of {known}")
+    pcf, target = choose_pins(sources, variable("PCF"), asked)
+
+    # What nobody chose is left to frazil, which says when it uses a default.
+    place_flags = [f"--{target.device}"] if target.device else []
+    values = {"--package": target.package, "--pcf": str(pcf or "")}
+    values |= {flag: variable(name) for name, flag in PLACE_FLAG_OF.items()}
+    place_flags += [f"{flag}={value}" for flag, value in values.items() if value]
+    route_flags = [f"--seed={variable('SEED')}"] if variable("SEED") else []
+    return Settings(
+        sources=sources,
+        top=top,
+        device=target.device or DEFAULT_DEVICE,
+        pcf=pcf,
+        place_flags=place_flags + words_of("FLAGS", variable("FLAGS")),
+        route_flags=route_flags + words_of("ROUTE_FLAGS", variable("ROUTE_FLAGS")),
+    )
