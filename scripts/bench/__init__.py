@@ -1,0 +1,1 @@
+"""`make bench`: frazil beside nextpnr, on RISC-V systems synthesized from PyPI packages."""

@@ -1,0 +1,49 @@
+"""Runs one tool, and measures the whole process."""
+
+from __future__ import annotations
+
+import resource
+import subprocess
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from scripts.errors import ScriptError
+
+# A router that cannot resolve congestion never stops. The largest design needs a few minutes.
+CPU_SECONDS_LIMIT = 3600
+SHOWN_LINES = 5
+KIB_PER_MIB = 1024
+
+
+def limit_cpu_time() -> None:
+    """Every tool started from now on inherits the limit, and so do the tools that it starts."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_CPU)
+    if soft == resource.RLIM_INFINITY:
+        resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS_LIMIT, hard))
+
+
+def run(command: Sequence[str | Path], folder: Path) -> str:
+    """Return what the command printed."""
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=False,
+    )
+    if done.returncode:
+        ending = "\n".join(done.stdout.strip().splitlines()[-SHOWN_LINES:])
+        raise ScriptError(f"exit status {done.returncode}:\n{ending}")
+    return done.stdout
+
+
+def cost_of(command: Sequence[str | Path], folder: Path) -> dict[str, float]:
+    """Wall-clock seconds and peak resident memory."""
+    # The peak that the kernel reports for a direct child includes this script's own memory.
+    start = time.perf_counter()
+    run(["time", "--format=%M", "--output=peak.txt", *command], folder)
+    seconds = time.perf_counter() - start
+    return {"seconds": seconds, "memory": int((folder / "peak.txt").read_text()) / KIB_PER_MIB}
