@@ -1,1 +1,60 @@
+//! Checks a placed netlist from scratch, whether frazil or nextpnr made it.
+//!
+//! It reads only what goes into the file, and shares no logic with the stages that it checks, so a
+//! rule that they get wrong is not wrong here in the same way. The rules are those of Project
+//! IceStorm's documentation and of nextpnr's `ice40/arch_place.cc`.
 
+mod chains;
+mod globals;
+mod layout;
+mod nets;
+mod pads;
+#[cfg(test)]
+mod tests;
+mod tiles;
+mod violations;
+
+use std::collections::BTreeMap;
+
+use crate::device::{Device, Resource, Site};
+use crate::error::Result;
+use crate::netlist::Netlist;
+use layout::Layout;
+use nets::Nets;
+use violations::Violations;
+
+/// The measure of a legal placement.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    /// The half perimeters, in tiles, of all nets that are not on a global network.
+    pub wirelength: u64,
+    /// The sites taken, for each resource that the design uses.
+    pub used: BTreeMap<Resource, usize>,
+}
+
+/// Checks every rule of the chip. The error lists the first few that are broken.
+pub fn verify(placed: &Netlist, device: Device) -> Result<Verdict> {
+    let layout = Layout::new(placed, device)?;
+    let mut violations = Violations::default();
+    let nets = Nets::new(&layout, &mut violations);
+    tiles::check(&layout, &nets, &mut violations);
+    chains::check(&nets, &mut violations);
+    globals::check(&layout, &nets, device.die(), &mut violations);
+    pads::check_pairs(&layout, &mut violations);
+    violations.into_result(device)?;
+
+    let mut used = BTreeMap::new();
+    for placed in layout.cells() {
+        *used.entry(placed.site.resource).or_default() += 1;
+    }
+    Ok(Verdict { wirelength: nets.wirelength(), used })
+}
+
+/// Checks that each named port bit is on the given pad. Names that match no port are ignored, and
+/// so are ports that have no pad.
+pub fn verify_pins(placed: &Netlist, device: Device, pins: &[(&str, Site)]) -> Result<()> {
+    let layout = Layout::new(placed, device)?;
+    let mut violations = Violations::default();
+    pads::check_pins(&layout, &placed.ports, device, pins, &mut violations);
+    violations.into_result(device)
+}

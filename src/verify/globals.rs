@@ -1,0 +1,79 @@
+//! The global networks: which controls each can reach, and which pad can drive it.
+
+use super::Violations;
+use super::layout::{Layout, Placed};
+use super::nets::Nets;
+use crate::device::{Die, GLOBAL_NETWORKS, Resource};
+
+/// Blocks that can drive a global network by the pad's path, with no pad behind it.
+const CLOCK_SOURCES: [Resource; 3] =
+    [Resource::Pll, Resource::FastOscillator, Resource::SlowOscillator];
+
+pub fn check(layout: &Layout, nets: &Nets, die: &Die, violations: &mut Violations) {
+    check_parity(nets, die, violations);
+    check_global_pads(layout, die, violations);
+    check_pad_buffers(layout, die, violations);
+}
+
+fn is_for_pad(buffer: Placed) -> bool {
+    buffer.cell.attributes.is_set("FOR_PAD_IN")
+}
+
+fn is_global_pad(pad: Placed) -> bool {
+    pad.cell.attributes.is_set("GLOBAL")
+}
+
+/// A pad's buffer has no choice of network, so nextpnr exempts it and detours by local tracks.
+fn check_parity(nets: &Nets, die: &Die, violations: &mut Violations) {
+    let mut is_reported = [false; GLOBAL_NETWORKS];
+    for (driver, sink) in nets.arcs() {
+        let (parity, rule) = match sink.port {
+            "SR" => (0, "a set/reset needs an even network"),
+            "CEN" => (1, "an enable needs an odd network"),
+            _ => continue,
+        };
+        if let Some(buffer) = driver.filter(|driver| driver.is_on(Resource::GlobalBuffer))
+            && let Some(network) = die.global_network(buffer.owner.site)
+            && network % 2 != parity
+            && sink.is_on(Resource::Logic)
+            && !is_for_pad(buffer.owner)
+            && !std::mem::replace(&mut is_reported[network], true)
+        {
+            violations.add(format!("{} drives {sink} by network {network}", buffer.owner), rule);
+        }
+    }
+}
+
+fn check_global_pads(layout: &Layout, die: &Die, violations: &mut Violations) {
+    for pad in layout.of_resource(Resource::Io).filter(|&pad| is_global_pad(pad)) {
+        let Some(network) = die.global_network(pad.site) else {
+            violations.add(format!("{pad} is a global input"), "that pad drives no global network");
+            continue;
+        };
+        let site = die.global_buffer(network);
+        if !layout.at(site).is_some_and(is_for_pad) {
+            violations.add(
+                format!("{pad} drives global network {network}"),
+                &format!("it needs a FOR_PAD_IN buffer at {site}"),
+            );
+        }
+    }
+}
+
+fn check_pad_buffers(layout: &Layout, die: &Die, violations: &mut Violations) {
+    if layout.cells().iter().any(|placed| CLOCK_SOURCES.contains(&placed.site.resource)) {
+        return;
+    }
+    for network in 0..GLOBAL_NETWORKS {
+        let site = die.global_pad(network);
+        if let Some(buffer) = layout.at(die.global_buffer(network))
+            && is_for_pad(buffer)
+            && !layout.at(site).is_some_and(is_global_pad)
+        {
+            violations.add(
+                format!("{buffer} takes its signal from a pad"),
+                &format!("it needs a GLOBAL pad at {site}"),
+            );
+        }
+    }
+}

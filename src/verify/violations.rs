@@ -1,0 +1,35 @@
+//! Collects broken rules into one error.
+
+use crate::device::Device;
+use crate::error::{Error, ErrorKind, Result};
+
+/// One fault tends to break a rule many times over, and the first few tell the story.
+const SHOWN: usize = 5;
+
+#[derive(Default)]
+pub struct Violations {
+    first: Vec<String>,
+    count: usize,
+}
+
+impl Violations {
+    /// `fact` says what is so, and `rule` why it may not be.
+    pub fn add(&mut self, fact: String, rule: &str) {
+        self.count += 1;
+        if self.first.len() < SHOWN {
+            self.first.push(format!("{fact}: {rule}."));
+        }
+    }
+
+    pub fn into_result(self, device: Device) -> Result<()> {
+        if self.count == 0 {
+            return Ok(());
+        }
+        let hidden = self.count - self.first.len();
+        let more = (hidden > 0).then(|| format!("There are {hidden} more."));
+        let headline = format!("the placement is not legal on the {device}");
+        let error = Error::new(ErrorKind::Illegal, headline)
+            .help("check the device, package and pins, or place the design again");
+        Err(self.first.into_iter().chain(more).fold(error, Error::note))
+    }
+}
