@@ -51,6 +51,14 @@ def files_read(dependency_file: Path, folder: Path) -> list[Path]:
     return [path.resolve() for path in paths if path.is_file()]
 
 
+def files_quoted(verilog: Path, folder: Path) -> list[Path]:
+    """The files that a source names in strings. Older Yosys lists no input of $readmemh."""
+    names = set(re.findall(r'"([^"\0\n]+)"', verilog.read_text(errors="replace")))
+    paths = (base / name for name in sorted(names) for base in (folder, verilog.parent))
+    # Unlike Path.is_file, this does not raise on a string that is too long for a file name.
+    return [path.resolve() for path in paths if os.path.isfile(path)]
+
+
 def synthesize(
     yosys: Path,
     sources: Sequence[Path],
@@ -79,4 +87,5 @@ def synthesize(
     if subprocess.run([*command, *map(argument, sources)], cwd=folder, check=False).returncode:
         raise ScriptError("Yosys could not synthesize the design", f"its log is {log}")
     unfinished.replace(netlist)
-    return files_read(dependencies, folder)
+    read = files_read(dependencies, folder)
+    return read + [quoted for path in read for quoted in files_quoted(path, folder)]
