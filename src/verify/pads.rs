@@ -67,12 +67,9 @@ fn check_shared_controls(a: Placed, b: Placed, violations: &mut Violations) {
             differ_in(port);
         }
     }
-    let is_clocked = |pad: Placed, registers: &Registers| {
-        (registers.input && pad.cell.net("INPUT_CLK").is_some())
-            || (registers.output && pad.cell.net("OUTPUT_CLK").is_some())
-    };
+    // nextpnr writes the tile's one bit for each pad, clocked or not, and aborts on a conflict.
     let is_falling = |pad: Placed| pad.cell.parameters.is_set("NEG_TRIGGER");
-    if is_clocked(a, &of_a) && is_clocked(b, &of_b) && is_falling(a) != is_falling(b) {
+    if is_falling(a) != is_falling(b) {
         differ_in("NEG_TRIGGER");
     }
 }

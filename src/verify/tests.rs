@@ -225,6 +225,7 @@ fn the_pads_of_a_tile_share_their_controls() {
         ("data PIN_TYPE=111000", &["OUTPUT_CLK"]),
         ("result CLOCK_ENABLE:12", &["CLOCK_ENABLE"]),
         ("result NEG_TRIGGER=1", &["NEG_TRIGGER"]),
+        ("result NEG_TRIGGER=1; data PIN_TYPE=000001 INPUT_CLK:", &["NEG_TRIGGER"]),
     ]);
     let unregistered = Fixture::legal().with("data PIN_TYPE=000001 INPUT_CLK:");
     let beside_it = unregistered.with("result CLOCK_ENABLE:14");
