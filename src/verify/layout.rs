@@ -23,8 +23,7 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn new(netlist: &'a Netlist, device: Device) -> Result<Self> {
-        let all_have_sites = netlist.cells.iter().all(|cell| cell.site_name().is_some());
-        if !all_have_sites && !has_placed_logic(netlist) {
+        if !has_placed_logic(netlist) && netlist.cells.iter().any(|c| c.site_name().is_none()) {
             return Err(Error::new(ErrorKind::Illegal, "the netlist is not placed yet")
                 .note("Its cells name no sites in `BEL` or `NEXTPNR_BEL` attributes.")
                 .help("run `frazil place` on it, and use the file that it writes"));

@@ -20,16 +20,21 @@ pub struct Terminal<'a> {
     pub net: u32,
 }
 
+#[derive(Default)]
 pub struct Nets<'a> {
-    drivers: FxHashMap<u32, Terminal<'a>>,
+    drivers: Vec<Terminal<'a>>,
+    /// From a net to its place in `drivers`.
+    driver_of_net: FxHashMap<u32, u32>,
     sinks: Vec<Terminal<'a>>,
+    /// For each sink, its place in `drivers`.
+    driver_of_sink: Vec<Option<u32>>,
 }
 
 impl<'a> Nets<'a> {
     /// A net may have no driver: that is how nextpnr writes an undefined value.
     pub fn new(layout: &Layout<'a>, violations: &mut Violations) -> Self {
-        let mut nets = Self { drivers: FxHashMap::default(), sinks: Vec::new() };
-        nets.drivers.reserve(layout.cells().len());
+        let mut nets = Self::default();
+        nets.driver_of_net.reserve(layout.cells().len());
         for &owner in layout.cells() {
             for connection in &owner.cell.connections {
                 let port = connection.port.as_str();
@@ -46,14 +51,18 @@ impl<'a> Nets<'a> {
                 violations.add(format!("{port} of {owner} {fact}"), rule);
             }
         }
+        let driver = |sink: &Terminal| nets.driver_of_net.get(&sink.net).copied();
+        nets.driver_of_sink = nets.sinks.iter().map(driver).collect();
         nets
     }
 
     fn connect(&mut self, new: Terminal<'a>, direction: Direction, violations: &mut Violations) {
         if direction == Direction::Output {
-            if let Some(old) = self.drivers.insert(new.net, new) {
+            if let Some(old) = self.driver_of_net.insert(new.net, self.drivers.len() as u32) {
+                let old = self.drivers[old as usize];
                 violations.add(format!("{old} and {new} drive one net"), "a net has one driver");
             }
+            self.drivers.push(new);
         } else if new.port != PACKAGE_PIN {
             self.sinks.push(new);
         }
@@ -61,28 +70,28 @@ impl<'a> Nets<'a> {
 
     /// Every port that reads a net, with that net's driver.
     pub fn arcs(&self) -> impl Iterator<Item = (Option<Terminal<'a>>, Terminal<'a>)> {
-        self.sinks.iter().map(|&sink| (self.drivers.get(&sink.net).copied(), sink))
+        let drivers = self.driver_of_sink.iter().map(|&index| Some(self.drivers[index? as usize]));
+        drivers.zip(self.sinks.iter().copied())
     }
 
     pub fn is_global(&self, net: u32) -> bool {
-        self.drivers.get(&net).is_some_and(|driver| driver.is_on(Resource::GlobalBuffer))
+        let driver = self.driver_of_net.get(&net).map(|&index| &self.drivers[index as usize]);
+        driver.is_some_and(|driver| driver.is_on(Resource::GlobalBuffer))
     }
 
     pub fn wirelength(&self) -> u64 {
-        let mut corners: FxHashMap<u32, [Tile; 2]> = FxHashMap::default();
-        corners.reserve(self.drivers.len());
-        for (driver, sink) in self.arcs() {
-            let Some(driver) = driver.filter(|driver| !driver.is_on(Resource::GlobalBuffer)) else {
-                continue;
-            };
-            let [low, high] = corners.entry(sink.net).or_insert([driver.owner.site.tile; 2]);
+        let mut corners: Vec<_> = self.drivers.iter().map(|end| [end.owner.site.tile; 2]).collect();
+        for (sink, driver) in self.sinks.iter().zip(&self.driver_of_sink) {
+            let Some(driver) = driver else { continue };
+            let [low, high] = &mut corners[*driver as usize];
             let Tile { x, y } = sink.owner.site.tile;
             *low = Tile { x: low.x.min(x), y: low.y.min(y) };
             *high = Tile { x: high.x.max(x), y: high.y.max(y) };
         }
-        let half_perimeter =
-            |[low, high]: [Tile; 2]| u64::from(high.x - low.x) + u64::from(high.y - low.y);
-        corners.into_values().map(half_perimeter).sum()
+        let nets = self.drivers.iter().zip(corners);
+        nets.filter(|(driver, _)| !driver.is_on(Resource::GlobalBuffer))
+            .map(|(_, [low, high])| u64::from(high.x - low.x) + u64::from(high.y - low.y))
+            .sum()
     }
 }
 
