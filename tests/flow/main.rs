@@ -1,0 +1,13 @@
+//! Tests that run the `frazil` binary and the real tools around it. `make test` installs those.
+//!
+//! They are one program, so that it is linked once and each design is synthesized once. A test
+//! that fails leaves its files in place, and says where.
+
+mod bad_input;
+mod bitstreams;
+mod equivalence;
+mod hard_blocks;
+mod interchange;
+mod options;
+mod reports;
+mod support;
