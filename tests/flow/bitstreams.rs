@@ -20,7 +20,7 @@ test_each!(simulates {
     memory: "memory",
     sha256: "sha256",
     flip_flops: "flip-flops",
-    global_pad: "global-pad",
+    global_buffer: "global-buffer",
     hierarchy: "hierarchy",
     long_chain: "long-chain",
     many_controls: "many-controls",

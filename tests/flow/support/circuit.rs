@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
+use super::global_pads::{buffer_of_global_pad, is_for_pad};
 use super::netlist::{bit, cells, elements, entries, kind, pad, parameter, top};
 
 /// The inputs that the hardware reads as high when nothing is routed to them.
@@ -103,12 +104,16 @@ impl Circuit {
         let mut plain_pins = Vec::new();
         for (port, position, _) in padless_port_bits(source) {
             let pad = pad(packed, port, position);
-            circuit.plain_pad(&format!("{port}[{position}]"), pad);
+            let level = circuit.plain_pad(&format!("{port}[{position}]"), pad);
+            if let Some(buffer) = buffer_of_global_pad(packed, pad) {
+                circuit.drive(bit(buffer, "GLOBAL_BUFFER_OUTPUT"), level);
+            }
             plain_pins.push(bit(pad, "PACKAGE_PIN"));
         }
         for (name, cell) in cells(packed) {
             match kind(cell) {
                 "ICESTORM_LC" => circuit.logic_cell(name, cell),
+                "SB_GB" if is_for_pad(cell) => {}
                 "SB_GB" => circuit.global_buffer(cell),
                 "SB_IO" if plain_pins.contains(&bit(cell, "PACKAGE_PIN")) => {}
                 _ => circuit.block(name, cell),
@@ -257,7 +262,7 @@ impl Circuit {
         level
     }
 
-    fn plain_pad(&mut self, name: &str, pad: &Value) {
+    fn plain_pad(&mut self, name: &str, pad: &Value) -> Signal {
         let enable = match parameter(pad, "PIN_TYPE") {
             0b00_0001 => LOW,
             0b01_1001 => HIGH,
@@ -267,6 +272,7 @@ impl Circuit {
         let data = self.port(pad, "D_OUT_0");
         let level = self.pin(name, enable, data);
         self.drive(bit(pad, "D_IN_0"), level);
+        level
     }
 
     /// A hard block or a pad of the user's own, with its ports named as after packing.

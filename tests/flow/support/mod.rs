@@ -2,6 +2,7 @@
 
 pub mod circuit;
 pub mod designs;
+pub mod global_pads;
 pub mod netlist;
 pub mod proof;
 pub mod random_netlist;
