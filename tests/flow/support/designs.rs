@@ -50,7 +50,11 @@ impl Design {
         let workspace = Workspace::empty();
         workspace.write("design.v", &self.companion("v").unwrap());
         let blocks = if self.device_flags().contains("--up5k") { "-dsp -spram" } else { "" };
-        let script = format!("synth_ice40 {blocks} -json design.json");
+        // An example's top module is named after its file.
+        let is_example = self.companion("npnr").is_none();
+        let top =
+            if is_example { self.source.file_stem().unwrap().to_str().unwrap() } else { "top" };
+        let script = format!("synth_ice40 -top {top} {blocks} -json design.json");
         workspace.run(yosys, ["-q", "-p", &script, "design.v"]).succeeds();
         workspace.read("design.json")
     }
