@@ -1,11 +1,65 @@
-//! frazil places designs on Lattice iCE40 FPGAs.
+//! frazil places designs on Lattice iCE40 FPGAs, between Yosys and nextpnr's router.
+//!
+//! ```
+//! use frazil::{Constraints, Device, Netlist, Options};
+//!
+//! let inverter = r#"{"modules": {"top": {
+//!     "ports": {"a": {"direction": "input", "bits": [2]}, "y": {"direction": "output", "bits": [3]}},
+//!     "cells": {"not": {"type": "SB_LUT4", "parameters": {"LUT_INIT": 1},
+//!                       "connections": {"I0": [2], "O": [3]}}}}}}"#;
+//! let netlist = Netlist::from_json(inverter, None)?;
+//! let mut constraints = Constraints::default();
+//! constraints.add_pcf("set_io a 1\nset_io y 2", "board.pcf")?;
+//!
+//! let device = Device::new("hx1k", Some("tq144"))?;
+//! let placed = frazil::place(&netlist, device, &constraints, &Options::default(), &())?;
+//! assert_eq!(placed.report().wirelength, 2);
+//! # Ok::<(), frazil::Error>(())
+//! ```
+//!
+//! The modules below follow the way of the data. Each uses only those above it.
 
-mod device;
+mod knob;
+// Foundations.
 mod error;
 mod files;
+mod numeric;
+mod progress;
+mod rows;
+
+// What is given.
+mod constraints;
+mod device;
 mod netlist;
+
+// What the stages share.
+mod design;
+mod graph;
+mod nextpnr;
+mod timing;
+
+// The stages.
+mod global;
+mod legalize;
+mod pack;
+mod refine;
+mod report;
+mod tune;
 mod verify;
 
+// The whole.
+#[doc(hidden)]
+pub mod cli;
+mod flow;
+mod options;
+
+pub use constraints::Constraints;
 pub use device::Device;
 pub use error::{Error, ErrorKind, Result};
+pub use flow::{Placed, check, place};
+pub use global::Placer;
+pub use graph::NetModel;
 pub use netlist::Netlist;
+pub use options::{Effort, Options};
+pub use progress::{Observer, Stage};
+pub use report::{ClockEstimate, Report, StageTime, Usage};

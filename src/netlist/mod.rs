@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 pub use properties::{Properties, Value};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::files;
 
 /// A name from the design. Most are short enough to need no allocation.
@@ -159,6 +159,19 @@ impl Cell {
     /// The net on a port that is one bit wide.
     pub fn net(&self, port: &str) -> Option<u32> {
         self.bit(port)?.net()
+    }
+
+    /// A numeric parameter, which is zero if it is left out.
+    pub fn number(&self, parameter: &str) -> Result<u64> {
+        self.parameters.get(parameter).map_or(Some(0), Value::as_number).ok_or_else(|| {
+            Error::netlist(format!("parameter `{parameter}` of `{}` is not a number", self.name))
+                .help("give it as a number, without quotes")
+        })
+    }
+
+    /// Where the Verilog instantiates it.
+    pub fn source(&self) -> Option<&str> {
+        self.attributes.text("src")?.split('|').next()
     }
 
     /// The name of the cell's site. frazil and users write `BEL`; nextpnr writes `NEXTPNR_BEL`.

@@ -1,0 +1,5 @@
+//! The `frazil` command.
+
+fn main() -> std::process::ExitCode {
+    frazil::cli::main()
+}

@@ -1,0 +1,40 @@
+//! `frazil check`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::flags::{ConstraintFlags, DeviceFlags, ReportFlags, check_outputs};
+use super::terminal::{self, Terminal};
+use crate::Netlist;
+
+/// Verify a placement by frazil or nextpnr, and measure its wirelength and timing
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  frazil check placed.json --pcf pins.pcf")]
+pub struct Check {
+    /// The placed netlist, which records its own device
+    #[arg(value_name = "PLACED.json")]
+    placed: PathBuf,
+    #[command(flatten)]
+    device: DeviceFlags,
+    #[command(flatten)]
+    constraints: ConstraintFlags,
+    #[command(flatten)]
+    reports: ReportFlags,
+}
+
+impl Check {
+    pub fn run(self) -> Result<()> {
+        check_outputs(
+            self.constraints.files().into_iter().chain([&self.placed]),
+            self.reports.files(),
+        )?;
+        let constraints = self.constraints.read()?;
+        let netlist = Netlist::read(&self.placed, None)?;
+        let device = self.device.resolve(&netlist, &Terminal::new())?;
+        let placed = crate::check(netlist, device, &constraints)
+            .map_err(|error| error.at(self.placed.display()))?;
+        self.reports.write(&placed, placed.report())?;
+        terminal::print(format_args!("{}\nThe placement is legal.", placed.report()))
+    }
+}

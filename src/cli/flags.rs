@@ -1,0 +1,172 @@
+//! Flags that several commands share. Those that nextpnr has keep their names and meanings.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, FromArgMatches};
+
+use super::terminal::Terminal;
+use crate::error::Error;
+use crate::{Constraints, Device, Netlist, Placed, Report, files, nextpnr};
+
+const DEVICE_HEADING: &str = "Device";
+
+/// One flag for each part, such as `--hx8k`, and `--package`.
+pub struct DeviceFlags {
+    part: Option<&'static str>,
+    package: Option<String>,
+}
+
+impl Args for DeviceFlags {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let flag = |part: &'static str| {
+            let chip = match part.strip_prefix('u').filter(|size| !size.starts_with('p')) {
+                Some(size) => format!("iCE5LP{}", size.to_uppercase()),
+                None => format!("iCE40{}", part.to_uppercase()),
+            };
+            Arg::new(part)
+                .long(part)
+                .action(ArgAction::SetTrue)
+                .help(chip)
+                .help_heading(DEVICE_HEADING)
+        };
+        let package =
+            Arg::new("package").long("package").value_name("PACKAGE").help_heading(DEVICE_HEADING);
+        command
+            .args(Device::part_names().map(flag))
+            .group(ArgGroup::new("part").args(Device::part_names()))
+            .arg(package.help("The package, such as tq144 [default: nextpnr's for the device]"))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for DeviceFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let part = Device::part_names().find(|part| matches.get_flag(part));
+        Ok(Self { part, package: matches.get_one("package").cloned() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl DeviceFlags {
+    /// The flags, else what the netlist records, else nextpnr's default, which is pointed out.
+    pub fn resolve(&self, netlist: &Netlist, terminal: &Terminal) -> Result<Device> {
+        let recorded = nextpnr::recorded_device(netlist)?
+            .filter(|device| self.part.is_none_or(|part| part == device.part()));
+        let part = self.part.or(recorded.map(|device| device.part()));
+        let package = self.package.as_deref().or(recorded.map(|device| device.package()));
+        let device = Device::new(part.unwrap_or(Device::default().part()), package)?;
+        if part.is_none() {
+            terminal.note(&format!("no device was named, so this is for the {device}"));
+        } else if package.is_none() {
+            terminal.note(&format!("no --package was named, so this is for the {device}"));
+        }
+        Ok(device)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Constraints")]
+pub struct ConstraintFlags {
+    /// Pins (set_io) and clock targets (set_frequency)
+    #[arg(long, value_name = "FILE")]
+    pcf: Option<PathBuf>,
+    /// Choose pins for the ports that the PCF leaves out
+    #[arg(long)]
+    pcf_allow_unconstrained: bool,
+    /// The target of every clock that has none of its own [default: 12]
+    #[arg(long, value_name = "MHZ")]
+    freq: Option<f32>,
+}
+
+impl ConstraintFlags {
+    pub fn read(&self) -> Result<Constraints> {
+        let mut constraints = Constraints::default();
+        if let Some(pcf) = &self.pcf {
+            constraints.read_pcf(pcf)?;
+        }
+        if self.pcf_allow_unconstrained {
+            constraints.allow_unconstrained_ports();
+        }
+        if let Some(mhz) = self.freq {
+            constraints.set_default_frequency(mhz)?;
+        }
+        Ok(constraints)
+    }
+
+    pub fn files(&self) -> Option<&PathBuf> {
+        self.pcf.as_ref()
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reports")]
+pub struct ReportFlags {
+    /// Write the summary as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Draw the die
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+}
+
+impl ReportFlags {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.report.iter().chain(&self.svg)
+    }
+
+    pub fn write(&self, placed: &Placed, report: &Report) -> Result<()> {
+        if let Some(path) = &self.report {
+            files::replace(path, report.to_json().as_bytes())?;
+        }
+        if let Some(path) = &self.svg {
+            files::replace(path, placed.to_svg().as_bytes())?;
+        }
+        Ok(())
+    }
+}
+
+/// Refuses, before any work is done, outputs that cannot be written or would replace another file
+/// of the same command.
+pub fn check_outputs<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let mut seen: Vec<PathBuf> =
+        inputs.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
+    for path in outputs {
+        if path.is_dir() {
+            return Err(Error::file("write", path, &std::io::ErrorKind::IsADirectory.into())
+                .help("name a file in it")
+                .into());
+        }
+        if path.exists() && !path.is_file() {
+            continue;
+        }
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder
+            .canonicalize()
+            .map_err(|cause| Error::file("write", path, &cause).help("create its folder first"))?;
+        let whole = path
+            .canonicalize()
+            .unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()));
+        if seen.contains(&whole) {
+            let headline = format!(
+                "`{}` is named twice, and writing it would lose the other use",
+                path.display()
+            );
+            return Err(Error::new(crate::ErrorKind::File, headline)
+                .help("give each output a file of its own")
+                .into());
+        }
+        seen.push(whole);
+    }
+    Ok(())
+}

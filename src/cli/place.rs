@@ -1,0 +1,97 @@
+//! `frazil place`.
+
+use std::num::NonZeroU8;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::flags::{ConstraintFlags, DeviceFlags, ReportFlags, check_outputs};
+use super::terminal::{self, Terminal};
+use crate::{Effort, NetModel, Netlist, Observer, Options, Placer, Stage};
+
+/// Pack and place a netlist from Yosys
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  frazil place top.json --up5k --package sg48 --pcf pins.pcf -o placed.json"
+)]
+pub struct Place {
+    /// The netlist, from Yosys's `synth_ice40 -json`
+    #[arg(value_name = "DESIGN.json")]
+    design: PathBuf,
+    /// Where to write the placed netlist
+    #[arg(short, long, value_name = "PLACED.json")]
+    output: PathBuf,
+    /// The top module, if the netlist does not mark one
+    #[arg(long, value_name = "MODULE")]
+    top: Option<String>,
+    /// The method of global placement
+    #[arg(long, value_enum, default_value_t)]
+    placer: Placer,
+    /// How nets become the edges of a graph
+    #[arg(long, value_enum, default_value_t, value_name = "MODEL")]
+    net_model: NetModel,
+    /// How much work to spend
+    #[arg(long, value_enum, default_value_t)]
+    effort: Effort,
+    /// Stop once the placement is legal
+    #[arg(long)]
+    no_refine: bool,
+    /// Picks one of many placements
+    #[arg(long, default_value_t = Options::default().seed, value_name = "N")]
+    seed: u64,
+    /// Threads to use; the result does not depend on it [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroU8>,
+    /// Do not warn of combinational loops
+    #[arg(long)]
+    ignore_loops: bool,
+    #[command(flatten)]
+    device: DeviceFlags,
+    #[command(flatten)]
+    constraints: ConstraintFlags,
+    #[command(flatten)]
+    reports: ReportFlags,
+}
+
+impl Place {
+    pub fn run(self) -> Result<()> {
+        check_outputs(
+            self.constraints.files().into_iter().chain([&self.design]),
+            self.reports.files().chain([&self.output]),
+        )?;
+        let threads = self.threads.map_or(0, |threads| usize::from(threads.get()));
+        // With this thread in the pool, handing out work wakes one thread less.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+        pool.build_global().context("cannot start threads")?;
+        let terminal = Terminal::new();
+
+        terminal.stage(Stage::Read);
+        let constraints = self.constraints.read()?;
+        let netlist = Netlist::read(&self.design, self.top.as_deref())?;
+        let device = self.device.resolve(&netlist, &terminal)?;
+        let placed = crate::place(&netlist, device, &constraints, &self.options(), &terminal)?;
+        let mut report = placed.report().clone();
+        if !report.loops.is_empty() && !self.ignore_loops {
+            let nets = crate::error::list_names(&report.loops);
+            terminal.warning(&format!("the combinational loops through {nets} are not timed"));
+        }
+
+        terminal.stage(Stage::Write);
+        placed.write(&self.output)?;
+        report.stages = terminal.finish();
+        self.reports.write(&placed, &report)?;
+        // The process ends now, which is quicker than freeing these piece by piece.
+        std::mem::forget((netlist, placed));
+        terminal::print(report)
+    }
+
+    fn options(&self) -> Options {
+        Options {
+            placer: self.placer,
+            net_model: self.net_model,
+            effort: self.effort,
+            refine: !self.no_refine,
+            seed: self.seed,
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The progress bar, the messages around it, and the stopwatch behind it.
+
+use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::{Observer, Stage, StageTime};
+
+const BAR_STEPS: u64 = 1000;
+
+/// Writes to standard error. If that is closed, there is nobody to tell.
+pub fn tell(label: &str, message: &str) {
+    let message = message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    let _ = writeln!(io::stderr(), "{label}: {message}");
+}
+
+/// Writes a result. A reader that has gone, as `head` does, is no failure.
+pub fn print(result: impl std::fmt::Display) -> Result<()> {
+    match writeln!(io::stdout(), "{result}") {
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write to standard output"),
+    }
+}
+
+pub struct Terminal {
+    /// indicatif hides it when standard error is not a terminal.
+    bar: ProgressBar,
+    starts: Mutex<Vec<(Stage, Instant)>>,
+}
+
+impl Terminal {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{msg:>9} [{bar:40}] {percent:>3}%");
+        let bar = ProgressBar::new(BAR_STEPS)
+            .with_style(style.expect("the template is valid").progress_chars("=> "));
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), starts: Mutex::default() }
+    }
+
+    pub fn note(&self, message: &str) {
+        self.bar.suspend(|| tell("note", message));
+    }
+
+    /// Shows that something of unknown length is going on.
+    pub fn spin(&self, message: &'static str) {
+        let style = ProgressStyle::with_template("{spinner} {msg} {elapsed}");
+        self.bar.set_style(style.expect("the template is valid"));
+        self.bar.set_message(message);
+        self.bar.enable_steady_tick(Duration::from_millis(100));
+    }
+
+    /// Clears the bar, and returns the time of each stage.
+    pub fn finish(self) -> Vec<StageTime> {
+        let starts = self.starts.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let ends = starts.iter().skip(1).map(|&(_, start)| start).chain([Instant::now()]);
+        let time = |(&(stage, start), end): (&(Stage, Instant), Instant)| StageTime {
+            stage,
+            seconds: (end - start).as_secs_f32(),
+        };
+        starts.iter().zip(ends).map(time).collect()
+    }
+}
+
+impl Observer for Terminal {
+    fn stage(&self, stage: Stage) {
+        self.starts.lock().unwrap_or_else(PoisonError::into_inner).push((stage, Instant::now()));
+        self.bar.set_message(stage.to_string());
+        self.progress(0.0);
+    }
+
+    fn progress(&self, fraction: f32) {
+        let starts = self.starts.lock().unwrap_or_else(PoisonError::into_inner);
+        // Each stage's usual share of the time.
+        let (start, end) = match starts.last() {
+            Some((Stage::Read, _)) | None => (0.0, 0.04),
+            Some((Stage::Pack, _)) => (0.04, 0.06),
+            Some((Stage::Global, _)) => (0.06, 0.2),
+            Some((Stage::Legalize, _)) => (0.2, 0.22),
+            Some((Stage::Refine, _)) => (0.22, 0.96),
+            Some((Stage::Verify | Stage::Write, _)) => (0.96, 1.0),
+        };
+        self.bar.set_position(((start + fraction * (end - start)) * BAR_STEPS as f32) as u64);
+    }
+
+    fn warning(&self, message: &str) {
+        self.bar.suspend(|| tell("warning", message));
+    }
+}

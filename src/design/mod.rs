@@ -1,0 +1,172 @@
+//! The packed design: cells that each take one site, and the nets between them.
+
+mod cell;
+mod lut;
+mod pad;
+mod wiring;
+
+use std::collections::BTreeMap;
+
+use compact_str::format_compact;
+use typed_index_collections::TiVec;
+
+pub use cell::{
+    Block, BlockPin, Carry, CarryInput, Cell, CellKind, ControlSet, FlipFlop, LogicCell, Port,
+};
+pub use lut::Lut;
+pub use pad::{PadConflict, PadNeeds, PinType};
+pub use wiring::{Pin, Wiring};
+
+use crate::device::{Device, Resource, Site};
+use crate::netlist::{self, Direction, Name};
+
+macro_rules! id {
+    ($name:ident) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl From<usize> for $name {
+            fn from(index: usize) -> Self {
+                Self(index as u32)
+            }
+        }
+
+        impl From<$name> for usize {
+            fn from(id: $name) -> Self {
+                id.index()
+            }
+        }
+    };
+}
+
+id!(CellId);
+id!(NetId);
+
+/// Continuous coordinates in tiles. Cells may overlap.
+pub type Positions = TiVec<CellId, [f32; 2]>;
+/// A site for each cell, within the rules of the chip.
+pub type Placement = TiVec<CellId, Site>;
+
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub name: Name,
+    pub device: Device,
+    pub cells: TiVec<CellId, Cell>,
+    pub nets: TiVec<NetId, Net>,
+    /// Carry chains, from the bottom. Each starts at `lc0` and fills the sites above it.
+    pub chains: Vec<Vec<CellId>>,
+    /// The top-level ports. Their bits are the ids of the nets on the pads' `PACKAGE_PIN`.
+    pub ports: Vec<netlist::Port>,
+    /// Targets in MHz. One holds for its net and for whatever buffers it.
+    pub clock_targets: BTreeMap<NetId, f32>,
+    pub default_mhz: f32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Net {
+    pub name: Name,
+    /// Where the Verilog declares it, as Yosys's `src` attribute.
+    pub source: Option<Name>,
+}
+
+/// What nextpnr appends to a net's name when it passes through a pad or a global buffer.
+pub const PAD_INPUT_SUFFIX: &str = "$SB_IO_IN";
+pub const PAD_OUTPUT_SUFFIX: &str = "$SB_IO_OUT";
+const GLOBAL_SUFFIX: &str = "_$glb_";
+/// The start of the name of a global buffer that a packer has added.
+pub const ADDED_BUFFER_PREFIX: &str = "$gbuf_";
+
+impl Design {
+    pub fn empty(name: Name, device: Device, default_mhz: f32) -> Self {
+        Self {
+            name,
+            device,
+            cells: TiVec::new(),
+            nets: TiVec::new(),
+            chains: Vec::new(),
+            ports: Vec::new(),
+            clock_targets: BTreeMap::new(),
+            default_mhz,
+        }
+    }
+
+    pub fn per_cell<T: Clone>(&self, value: T) -> TiVec<CellId, T> {
+        vec![value; self.cells.len()].into()
+    }
+
+    pub fn per_net<T: Clone>(&self, value: T) -> TiVec<NetId, T> {
+        vec![value; self.nets.len()].into()
+    }
+
+    pub fn add_net(&mut self, name: impl Into<Name>) -> NetId {
+        self.nets.push_and_get_key(Net { name: name.into(), source: None })
+    }
+
+    /// A new net that carries the same signal as `net`.
+    pub fn derive_net(&mut self, net: NetId, suffix: &str) -> NetId {
+        let Net { name, source } = &self.nets[net];
+        let derived = Net { name: format_compact!("{name}{suffix}"), source: source.clone() };
+        self.nets.push_and_get_key(derived)
+    }
+
+    pub fn cells_of(&self, resource: Resource) -> impl Iterator<Item = CellId> + '_ {
+        self.cells.keys().filter(move |&id| self.cells[id].resource() == resource)
+    }
+
+    /// For each cell, whether it belongs to a carry chain.
+    pub fn chained(&self) -> TiVec<CellId, bool> {
+        let mut chained = self.per_cell(false);
+        self.chains.iter().flatten().for_each(|&cell| chained[cell] = true);
+        chained
+    }
+
+    /// Adds a global buffer that reads `net`, and returns it with its output. `role` is `clk`,
+    /// `sr` or `ce`.
+    pub fn add_global_buffer(&mut self, net: NetId, role: &str) -> (CellId, NetId) {
+        let output = self.derive_net(net, &format!("{GLOBAL_SUFFIX}{role}"));
+        let mut buffer = Block::new(Resource::GlobalBuffer);
+        buffer.connect(Block::BUFFER_INPUT, Direction::Input, net);
+        buffer.connect(Block::BUFFER_OUTPUT, Direction::Output, output);
+        let name = format_compact!("{ADDED_BUFFER_PREFIX}{}", self.nets[output].name);
+        (self.cells.push_and_get_key(Cell::new(name, CellKind::Block(buffer))), output)
+    }
+
+    pub fn user_name(&self, net: NetId) -> &str {
+        user_name(&self.nets[net].name)
+    }
+
+    /// The name of the port on a pad.
+    pub fn port_name(&self, pad: CellId) -> &str {
+        let cell = &self.cells[pad];
+        let net = cell.block().and_then(|pad| pad.net(Block::PACKAGE_PIN));
+        net.map_or(&cell.name, |net| &self.nets[net].name)
+    }
+
+    /// `clock`, then the nets that it is a buffered copy of, back to a pin.
+    pub fn clock_lineage(&self, wiring: &Wiring, clock: NetId) -> impl Iterator<Item = NetId> {
+        let upstream = |&net: &NetId| {
+            let block = self.cells[wiring.driver(net)?.cell].block()?;
+            block.net(Block::BUFFER_INPUT).or_else(|| block.net(Block::PACKAGE_PIN))
+        };
+        // The bound ends a loop of buffers.
+        std::iter::successors(Some(clock), upstream).take(self.cells.len() + 1)
+    }
+
+    /// A clock's own target, if it has one.
+    pub fn target_of(&self, wiring: &Wiring, clock: NetId) -> Option<f32> {
+        self.clock_lineage(wiring, clock).find_map(|net| self.clock_targets.get(&net).copied())
+    }
+}
+
+/// The user's name for a net, without what packing has added to it.
+pub fn user_name(name: &str) -> &str {
+    let added =
+        [PAD_INPUT_SUFFIX, PAD_OUTPUT_SUFFIX, GLOBAL_SUFFIX].map(|suffix| name.find(suffix));
+    &name[..added.into_iter().flatten().min().unwrap_or(name.len())]
+}

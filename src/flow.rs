@@ -1,0 +1,113 @@
+//! The pipeline from a netlist to a verified placement.
+
+use std::path::Path;
+
+use crate::constraints::Constraints;
+use crate::design::{Design, Placement};
+use crate::device::Device;
+use crate::error::Result;
+use crate::netlist::Netlist;
+use crate::numeric::stream;
+use crate::options::Options;
+use crate::progress::{Observer, Stage};
+use crate::report::{self, Report};
+use crate::{files, global, legalize, nextpnr, pack, refine, tune, verify};
+
+/// Packs and places a netlist. The result has passed the verifier.
+pub fn place(
+    netlist: &Netlist,
+    device: Device,
+    constraints: &Constraints,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Placed> {
+    let progress = |fraction| observer.progress(fraction);
+    let [global_work, refine_work] = options.effort.work();
+
+    observer.stage(Stage::Pack);
+    let mut design = pack::pack(netlist, device, constraints, observer)?;
+
+    observer.stage(Stage::Global);
+    let mut positions = global::place(
+        &design,
+        options.placer,
+        options.net_model,
+        global_work,
+        stream(options.seed, 0),
+        &progress,
+    );
+
+    observer.stage(Stage::Legalize);
+    tune::promote_controls(&mut design, &mut positions);
+    let mut placement = legalize::legalize(&design, &positions)?;
+
+    if options.refine {
+        observer.stage(Stage::Refine);
+        placement =
+            refine::refine(&design, placement, refine_work, stream(options.seed, 1), &progress);
+    }
+
+    observer.stage(Stage::Verify);
+    let netlist = nextpnr::export(&design, &placement);
+    let verdict = verify_with_pins(&netlist, device, constraints).map_err(|error| {
+        error.help("this is a fault in frazil: please report it, and try another --seed")
+    })?;
+    let report = Report::new(&design, &placement, &verdict);
+    Ok(Placed { netlist, report, design, placement })
+}
+
+/// Verifies and measures a placement that frazil or nextpnr has made.
+pub fn check(netlist: Netlist, device: Device, constraints: &Constraints) -> Result<Placed> {
+    let verdict = verify_with_pins(&netlist, device, constraints)?;
+    let (design, placement) = nextpnr::adopt(&netlist, device, constraints)?;
+    let report = Report::new(&design, &placement, &verdict);
+    Ok(Placed { netlist, report, design, placement })
+}
+
+fn verify_with_pins(
+    netlist: &Netlist,
+    device: Device,
+    constraints: &Constraints,
+) -> Result<verify::Verdict> {
+    let verdict = verify::verify(netlist, device)?;
+    let has_port =
+        |name: &str| netlist.ports.iter().any(|port| port.wire.position_of(name).is_some());
+    let pins = constraints.pins.iter().filter(|pin| has_port(&pin.port));
+    let pins =
+        pins.map(|pin| Ok((pin.port.as_str(), pin.pad(device)?))).collect::<Result<Vec<_>>>()?;
+    if !pins.is_empty() {
+        verify::verify_pins(netlist, device, &pins)?;
+    }
+    Ok(verdict)
+}
+
+/// A legal placement.
+#[derive(Debug)]
+pub struct Placed {
+    netlist: Netlist,
+    report: Report,
+    design: Design,
+    placement: Placement,
+}
+
+impl Placed {
+    /// The packed netlist, with a site on every cell.
+    pub fn netlist(&self) -> &Netlist {
+        &self.netlist
+    }
+
+    /// Its figures.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Writes the netlist as JSON. If that fails, a file that was there stays whole.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        files::replace(path.as_ref(), self.netlist.to_json().as_bytes())
+    }
+
+    /// A picture of the die.
+    pub fn to_svg(&self) -> String {
+        report::draw(&self.design, &self.placement, &self.report)
+    }
+}

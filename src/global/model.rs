@@ -1,0 +1,133 @@
+//! A design as a [`Problem`]: a cell is a node, a chain is one body, and timing is the critic.
+
+use itertools::Itertools;
+
+use super::{Context, Critic, Mobility, Node, Placer, Point, Problem, Spring};
+use crate::design::{Design, Positions, Wiring};
+use crate::device::{CELLS_PER_TILE, Picoseconds, Resource, Tile};
+use crate::graph::NetModel;
+use crate::numeric::Rng;
+use crate::timing::{Connection, Route, Spot, Timer, WireDelays};
+
+pub fn place(
+    design: &Design,
+    placer: Placer,
+    net_model: NetModel,
+    work: f32,
+    rng: Rng,
+    progress: &(dyn Fn(f32) + Sync),
+) -> Positions {
+    let wiring = Wiring::of(design);
+    let (problem, timer) =
+        rayon::join(|| problem_of(design, &wiring, net_model), || Timer::new(design, &wiring));
+    let mut critic = TimingCritic {
+        weights: vec![0.0; timer.graph.connections.len()],
+        wires: WireDelays::new(design.device.delays()),
+        timer,
+        cells: design.cells.len(),
+        passes: 0,
+    };
+    let bodies =
+        placer.method().place(&problem, &mut Context { rng, work, critic: &mut critic, progress });
+    let mut nodes = Vec::new();
+    problem.locate_nodes(&bodies, &mut nodes);
+    nodes.into()
+}
+
+fn problem_of(design: &Design, wiring: &Wiring, net_model: NetModel) -> Problem {
+    let die = design.device.die();
+    let resources: Vec<Resource> = design
+        .cells
+        .iter()
+        .map(|cell| cell.resource())
+        .filter(|&r| r != Resource::Logic)
+        .unique()
+        .collect();
+    let mut bodies = Vec::new();
+    let mut nodes = design.per_cell(None);
+    for chain in &design.chains {
+        for (position, &cell) in chain.iter().enumerate() {
+            let offset = [0.0, (position / CELLS_PER_TILE) as f32];
+            nodes[cell] = Some(Node { body: bodies.len() as u32, offset, area: 1.0 });
+        }
+        bodies.push(
+            design.cells[chain[0]]
+                .fixed
+                .map_or(Mobility::Free, |site| Mobility::Fixed(site.tile.centre())),
+        );
+    }
+    let nodes = design.cells.iter().zip(nodes).map(|(cell, chained)| {
+        chained.unwrap_or_else(|| {
+            let class = resources.iter().position(|&resource| resource == cell.resource());
+            bodies.push(match cell.fixed {
+                Some(site) => Mobility::Fixed(site.tile.centre()),
+                None => class.map_or(Mobility::Free, Mobility::OnSites),
+            });
+            Node {
+                body: bodies.len() as u32 - 1,
+                offset: [0.0; 2],
+                area: f32::from(class.is_none()),
+            }
+        })
+    });
+    let nodes = nodes.collect();
+
+    let taken: Vec<_> = design.cells.iter().filter_map(|cell| cell.fixed).collect();
+    let free_sites = |&resource: &Resource| {
+        let sites = design.device.sites(resource).into_iter();
+        sites.filter(|site| !taken.contains(site)).map(|site| site.tile.centre()).collect()
+    };
+    let inside = itertools::iproduct!(1..die.height - 1, 1..die.width - 1);
+    let nets = wiring
+        .local_nets()
+        .map(|(_, cells)| cells.map(|cell| cell.index() as u32).sorted_unstable().dedup());
+    Problem {
+        bins: [die.width, die.height].map(|tiles| usize::from(tiles) - 2),
+        capacity: inside
+            .map(|(y, x)| if die.is_logic(Tile { x, y }) { CELLS_PER_TILE as f32 } else { 0.0 })
+            .collect(),
+        bodies,
+        nodes,
+        nets: nets.filter(|cells| cells.clone().nth(1).is_some()).collect(),
+        site_classes: resources.iter().map(free_sites).collect(),
+        net_model,
+    }
+}
+
+/// The delay of a connection between cells that are not on tiles yet.
+pub fn continuous_delay(
+    wires: &WireDelays,
+    connection: &Connection,
+    nodes: &[Point],
+) -> Picoseconds {
+    const FURTHEST: f32 = 33.0;
+    let (from, to) = (nodes[connection.driver.index()], nodes[connection.sink.cell.index()]);
+    let [x, y] = [0, 1].map(|axis| ((to[axis] - from[axis]).abs().min(FURTHEST) + 0.5) as u8);
+    wires.between(connection.course, Spot::default(), Spot::of(Tile { x, y }))
+}
+
+struct TimingCritic {
+    timer: Timer,
+    wires: WireDelays,
+    weights: Vec<f32>,
+    cells: usize,
+    passes: usize,
+}
+
+impl Critic for TimingCritic {
+    fn springs(&mut self, nodes: &[Point]) -> Vec<Spring> {
+        self.timer.update_with(|connection| continuous_delay(&self.wires, connection, nodes));
+        self.passes += 1;
+        let step = (1.0 / self.passes as f32).max(crate::knob!("GSTEP", 0.1));
+        self.timer.blend_weights(&mut self.weights, crate::knob!("GSOFT", 0.05), step);
+        let scale = crate::knob!("GTRADE", 3.0) * self.cells as f32 * self.wires.per_tile;
+        let spring = |(connection, weight): (&Connection, &f32)| {
+            let nodes = [connection.driver, connection.sink.cell].map(|cell| cell.index() as u32);
+            let weight = (weight * scale).min(crate::knob!("GCAP", 10.0));
+            let counts =
+                weight > 0.05 && !matches!(connection.course.route(), Route::Carry | Route::Direct);
+            counts.then_some(Spring { nodes, weight })
+        };
+        self.timer.graph.connections.iter().zip(&self.weights).filter_map(spring).collect()
+    }
+}

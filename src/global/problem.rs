@@ -1,0 +1,77 @@
+//! What a global placer is given: rigid bodies of nodes, nets between the nodes, and a field.
+
+use itertools::Itertools;
+
+use crate::graph::{Graph, NetModel};
+use crate::rows::Rows;
+
+pub type Point = [f32; 2];
+
+pub struct Problem {
+    /// The columns and rows of unit bins. The centre of the first is at (1, 1).
+    pub bins: [usize; 2],
+    /// The area that each bin holds, row by row.
+    pub capacity: Vec<f32>,
+    pub bodies: Vec<Mobility>,
+    pub nodes: Vec<Node>,
+    /// The nodes of each net.
+    pub nets: Rows<u32>,
+    /// The sites of each class. A site holds one body.
+    pub site_classes: Vec<Vec<Point>>,
+    pub net_model: NetModel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mobility {
+    /// Anywhere in the field.
+    Free,
+    Fixed(Point),
+    /// On one of the sites of a class.
+    OnSites(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub body: u32,
+    pub offset: Point,
+    pub area: f32,
+}
+
+impl Problem {
+    /// The graph whose first nodes are the bodies.
+    pub fn graph(&self) -> Graph {
+        let bodies = |net: &[u32]| {
+            net.iter().map(|&node| self.nodes[node as usize].body).sorted_unstable().dedup()
+        };
+        self.net_model.expand(self.bodies.len(), &self.nets.iter().map(bodies).collect())
+    }
+
+    pub fn locate_nodes(&self, bodies: &[Point], nodes: &mut Vec<Point>) {
+        nodes.clear();
+        nodes.extend(self.nodes.iter().map(|node| {
+            let [x, y] = bodies[node.body as usize];
+            [x + node.offset[0], y + node.offset[1]]
+        }));
+    }
+
+    /// The sum of the nets' half-perimeters.
+    pub fn wirelength(&self, nodes: &[Point]) -> f32 {
+        let half_perimeter = |net: &[u32]| {
+            let corners = net.iter().map(|&node| nodes[node as usize]).map(|[x, y]| [x, y, -x, -y]);
+            let larger = |a: [f32; 4], b: [f32; 4]| {
+                std::array::from_fn(|k| if a[k] > b[k] { a[k] } else { b[k] })
+            };
+            corners.reduce(larger).map_or(0.0, |reach| reach.iter().sum())
+        };
+        self.nets.iter().map(half_perimeter).sum()
+    }
+
+    pub fn area(&self) -> f32 {
+        self.nodes.iter().map(|node| node.area).sum()
+    }
+
+    /// The bodies that need a site of a class.
+    pub fn bodies_of_class(&self, class: usize) -> Vec<usize> {
+        self.bodies.iter().positions(|&body| body == Mobility::OnSites(class)).collect()
+    }
+}

@@ -1,0 +1,64 @@
+//! Matches RAMs, DSPs and global buffers to their sites, with the least squared displacement.
+
+use crate::design::{Block, CellId, Design, Placement, Port, Positions, Wiring};
+use crate::device::{Resource, Site};
+use crate::error::{Error, Result, list_names};
+use crate::numeric::{assign, squared_distance};
+
+/// Costs more than any displacement of any number of cells.
+pub const FORBIDDEN: f32 = 1e9;
+
+pub fn place(
+    design: &Design,
+    wiring: &Wiring,
+    positions: &Positions,
+    placement: &mut Placement,
+) -> Result<()> {
+    for resource in
+        Resource::all().filter(|resource| !matches!(resource, Resource::Logic | Resource::Io))
+    {
+        let (cells, sites): (Vec<CellId>, _) =
+            (design.cells_of(resource).collect(), design.device.sites(resource));
+        let needs: Vec<[bool; 2]> =
+            cells.iter().map(|&id| parities_needed(design, wiring, id)).collect();
+        let allows = |item: usize, site: Site| {
+            let parity = design.device.die().global_network(site).map(|network| network % 2);
+            let fixed = design.cells[cells[item]].fixed;
+            fixed.is_none_or(|fixed| fixed == site)
+                && parity.is_none_or(|parity| !needs[item][1 - parity])
+        };
+        let cost = |item: usize, place: usize| match allows(item, sites[place]) {
+            true => squared_distance(positions[cells[item]], sites[place].tile.centre()),
+            false => FORBIDDEN,
+        };
+        for (item, place) in assign(cells.len(), sites.len(), cost).into_iter().enumerate() {
+            if !allows(item, sites[place]) {
+                return Err(explain_parity(design, &cells, &needs));
+            }
+            placement[cells[item]] = sites[place];
+        }
+    }
+    Ok(())
+}
+
+/// Whether a global buffer needs an even network, for resets, and an odd one, for enables.
+pub fn parities_needed(design: &Design, wiring: &Wiring, buffer: CellId) -> [bool; 2] {
+    let net = design.cells[buffer].block().and_then(|block| block.net(Block::BUFFER_OUTPUT));
+    let sinks = net.map_or(&[][..], |net| wiring.sinks(net));
+    [Port::Reset, Port::Enable].map(|port| sinks.iter().any(|pin| pin.port == port))
+}
+
+fn explain_parity(design: &Design, buffers: &[CellId], needs: &[[bool; 2]]) -> Error {
+    let mut error = Error::does_not_fit(
+        "the global buffers cannot all have a network that suits them",
+    )
+    .note("Resets need one of the four even networks, and enables one of the four odd ones.");
+    for (parity, driven) in ["Resets", "Enables"].into_iter().enumerate() {
+        let those = buffers.iter().zip(needs).filter(|(_, needs)| needs[parity]);
+        let names = list_names(those.map(|(&id, _)| &design.cells[id].name));
+        if !names.is_empty() {
+            error = error.note(format!("{driven} are driven by {names}."));
+        }
+    }
+    error.help("remove an SB_GB, or its `BEL` attribute; frazil adds buffers where they help")
+}

@@ -1,0 +1,180 @@
+//! Gives flip-flops their tiles. A tile takes one control set, so a full design runs out of tiles
+//! before it runs out of cells.
+//!
+//! Each control set is first cut into groups, no more in all than there are tiles for. Then groups
+//! are matched to tiles by augmenting paths, with the least squared displacement.
+
+use itertools::Itertools;
+
+use super::blocks::FORBIDDEN;
+use super::{Floor, Member, cell_of};
+use crate::device::{CELLS_PER_TILE, TRACKS_PER_TILE, Tile};
+use crate::error::{Error, Result};
+use crate::numeric::{assign, squared_distance};
+
+/// How readily a control set is cut into more groups.
+#[derive(Clone, Copy)]
+struct Thrift {
+    /// The sum of squared distances from its centre, in tiles, that a group may have.
+    spread: f32,
+    /// Cut only between full groups.
+    full_groups: bool,
+}
+
+/// From the least displacement to the fewest tiles.
+const THRIFTS: [Thrift; 6] = [
+    Thrift { spread: 4.0, full_groups: false },
+    Thrift { spread: 10.0, full_groups: false },
+    Thrift { spread: 25.0, full_groups: false },
+    Thrift { spread: 25.0, full_groups: true },
+    Thrift { spread: 200.0, full_groups: true },
+    Thrift { spread: f32::INFINITY, full_groups: true },
+];
+
+pub fn place(floor: &mut Floor, mut cells: Vec<Member>) -> Result<()> {
+    let die = floor.design.device.die();
+    let tiles: Vec<Tile> = die.logic_tiles().filter(|&tile| !floor.tiles[tile].is_full()).collect();
+    let empty = tiles.iter().filter(|&&tile| floor.tiles[tile].count == 0).count();
+    // More groups than the design has tiles' worth of cells would blow it up.
+    let wanted = empty.min(
+        (floor.demands.len() as f32 * crate::knob!("GROUPS", 0.8)) as usize / CELLS_PER_TILE + 8,
+    );
+
+    cells.sort_by_key(|&cell| floor.demand(cell).controls);
+    let mut groups = Vec::new();
+    for thrift in THRIFTS {
+        groups.clear();
+        for set in cells.chunk_by(|&a, &b| floor.demand(a).controls == floor.demand(b).controls) {
+            cut(floor, set.to_vec(), thrift, &mut groups);
+        }
+        // Scattering a group over the die is worse than letting the design grow.
+        if groups.len() <= if thrift.full_groups { empty } else { wanted } {
+            break;
+        }
+    }
+
+    groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+    let mut left_over = groups.split_off(groups.len().min(tiles.len())).concat();
+    let centres: Vec<[f32; 2]> =
+        groups.iter().map(|group| moments(floor, group).centre()).collect();
+    let cost = |item: usize, place: usize| match floor.tiles[tiles[place]].count == 0
+        || fits(floor, &groups[item], tiles[place])
+    {
+        true => groups[item].len() as f32 * squared_distance(centres[item], tiles[place].centre()),
+        false => FORBIDDEN * groups[item].len() as f32,
+    };
+    for (group, place) in groups.iter().zip(assign(groups.len(), tiles.len(), cost)) {
+        for &cell in group {
+            match floor.tiles[tiles[place]].has_room_for(floor.demand(cell)) {
+                true => floor.add(cell, tiles[place]),
+                false => left_over.push(cell),
+            }
+        }
+    }
+    left_over.into_iter().try_for_each(|cell| squeeze_in(floor, &tiles, cell))
+}
+
+fn fits(floor: &Floor, group: &[Member], tile: Tile) -> bool {
+    let mut occupancy = floor.tiles[tile];
+    group.iter().all(|&cell| {
+        let has_room = occupancy.has_room_for(floor.demand(cell));
+        has_room.then(|| occupancy.add(cell, floor.demand(cell))).is_some()
+    })
+}
+
+/// Takes any site that is left, if possible without claiming another tile for the control set.
+fn squeeze_in(floor: &mut Floor, tiles: &[Tile], cell: Member) -> Result<()> {
+    let open = tiles.iter().filter(|&&tile| floor.tiles[tile].has_room_for(floor.demand(cell)));
+    let cost = |&&tile: &&Tile| {
+        (
+            floor.tiles[tile].flip_flops == 0,
+            squared_distance(floor.position(cell), tile.centre()) as u32,
+        )
+    };
+    let Some(&tile) = open.min_by_key(cost) else {
+        let (design, sets) =
+            (floor.design, floor.demands.iter().map(|demand| demand.controls).max().unwrap_or(0));
+        return Err(Error::does_not_fit(format!("no tile of the {} is left for flip-flop `{}`", design.device, design.cells[cell_of(cell)].name))
+            .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
+            .note(format!("The design has {sets} combinations of them, and {} carry chains that each start a tile.", design.chains.len()))
+            .help("synthesize with `-dffe_min_ce_use 4`, or use a larger device"));
+    };
+    floor.add(cell, tile);
+    Ok(())
+}
+
+/// Halves a set across its longer side, where that leaves the least spread, until the parts fit.
+fn cut(floor: &Floor, mut cells: Vec<Member>, thrift: Thrift, groups: &mut Vec<Vec<Member>>) {
+    let control_tracks = usize::from(floor.demand(cells[0]).control_tracks);
+    let inputs = |&cell: &Member| usize::from(floor.demand(cell).inputs);
+    // Four inputs on all eight cells leave no track for a control.
+    let all_heavy = cells.iter().map(inputs).k_largest(CELLS_PER_TILE).sum::<usize>()
+        + control_tracks
+        > TRACKS_PER_TILE;
+    let capacity = CELLS_PER_TILE - usize::from(all_heavy);
+    let whole = moments(floor, &cells);
+    if cells.len() == 1 || (cells.len() <= capacity && whole.spread() <= thrift.spread) {
+        return groups.push(cells);
+    }
+    let axis = usize::from(whole.spread_along(1) > whole.spread_along(0));
+    cells.sort_by(|&a, &b| floor.position(a)[axis].total_cmp(&floor.position(b)[axis]));
+    let step = if thrift.full_groups && cells.len() > capacity { capacity } else { 1 };
+    let mut lower = Moments::default();
+    let mut best = (f32::INFINITY, step);
+    for (count, &cell) in (1..).zip(&cells[..cells.len() - 1]) {
+        lower.add(floor.position(cell));
+        // Cells at one point have no best cut, and the middle keeps the recursion shallow.
+        let off_middle = 1e-3 * (2.0 * count as f32 - cells.len() as f32).abs();
+        let spread = lower.spread() + whole.without(&lower).spread() + off_middle;
+        if count % step == 0 && spread < best.0 {
+            best = (spread, count);
+        }
+    }
+    let upper = cells.split_off(best.1);
+    cut(floor, cells, thrift, groups);
+    cut(floor, upper, thrift, groups);
+}
+
+fn moments(floor: &Floor, cells: &[Member]) -> Moments {
+    let mut moments = Moments::default();
+    cells.iter().for_each(|&cell| moments.add(floor.position(cell)));
+    moments
+}
+
+#[derive(Clone, Copy, Default)]
+struct Moments {
+    count: f64,
+    sums: [f64; 2],
+    squares: [f64; 2],
+}
+
+impl Moments {
+    fn add(&mut self, point: [f32; 2]) {
+        self.count += 1.0;
+        for (axis, at) in point.map(f64::from).into_iter().enumerate() {
+            self.sums[axis] += at;
+            self.squares[axis] += at * at;
+        }
+    }
+
+    fn without(&self, part: &Self) -> Self {
+        let less = |all: [f64; 2], some: [f64; 2]| [all[0] - some[0], all[1] - some[1]];
+        Self {
+            count: self.count - part.count,
+            sums: less(self.sums, part.sums),
+            squares: less(self.squares, part.squares),
+        }
+    }
+
+    fn centre(&self) -> [f32; 2] {
+        self.sums.map(|sum| (sum / self.count) as f32)
+    }
+
+    fn spread_along(&self, axis: usize) -> f32 {
+        (self.squares[axis] - self.sums[axis] * self.sums[axis] / self.count) as f32
+    }
+
+    fn spread(&self) -> f32 {
+        self.spread_along(0) + self.spread_along(1)
+    }
+}

@@ -1,0 +1,155 @@
+//! Moves cells from continuous positions onto sites, within every rule of the chip.
+//!
+//! The most constrained go first: fixed cells, blocks, carry chains, flip-flops, and last the LUTs,
+//! which make room for each other.
+
+mod blocks;
+mod chains;
+mod flip_flops;
+mod luts;
+mod occupancy;
+mod pads;
+
+pub use blocks::parities_needed;
+pub use occupancy::{Demand, Member, Occupancy};
+
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashMap;
+
+use crate::design::{CellId, Design, Placement, Positions, Wiring};
+use crate::device::{CELLS_PER_TILE, Die, Resource, Site, Tile};
+use crate::error::{Error, Result};
+
+pub fn legalize(design: &Design, positions: &Positions) -> Result<Placement> {
+    let wiring = Wiring::of(design);
+    let mut placement = design.per_cell(Site::logic(Tile::default(), 0));
+    refuse_shared_sites(design)?;
+    pads::place(design, positions, &mut placement)?;
+    blocks::place(design, &wiring, positions, &mut placement)?;
+
+    let demands = Demand::of_cells(design, &wiring);
+    let mut floor = Floor { design, positions, demands, tiles: Grid::new(design.device.die()) };
+    floor.hold_fixed_cells()?;
+    chains::place(&mut floor)?;
+    let chained = design.chained();
+    let is_loose = |&id: &CellId| !chained[id] && design.cells[id].fixed.is_none();
+    let loose = design.cells_of(Resource::Logic).filter(is_loose).map(|id| id.index() as Member);
+    let (clocked, plain): (Vec<_>, Vec<_>) =
+        loose.partition(|&cell| floor.demand(cell).has_flip_flop());
+    flip_flops::place(&mut floor, clocked)?;
+    luts::place(&mut floor, plain)?;
+    seat(design, &floor.tiles, &mut placement);
+    Ok(placement)
+}
+
+/// A value for each tile of a die.
+#[derive(Clone, Debug)]
+pub struct Grid<T> {
+    values: Vec<T>,
+}
+
+/// A power of two above the width of every die.
+const GRID_STRIDE: usize = 64;
+
+impl<T: Clone + Default> Grid<T> {
+    pub fn new(die: &Die) -> Self {
+        Self { values: vec![T::default(); GRID_STRIDE * usize::from(die.height)] }
+    }
+}
+
+impl<T> Index<Tile> for Grid<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, tile: Tile) -> &T {
+        &self.values[usize::from(tile.y) * GRID_STRIDE + usize::from(tile.x)]
+    }
+}
+
+impl<T> IndexMut<Tile> for Grid<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, tile: Tile) -> &mut T {
+        &mut self.values[usize::from(tile.y) * GRID_STRIDE + usize::from(tile.x)]
+    }
+}
+
+/// Gives the members of each tile their slots: their own if they are fixed, else the free ones in
+/// order. That keeps a chain, whose cells are the first members, in one piece from `lc0`.
+pub fn seat(design: &Design, tiles: &Grid<Occupancy>, placement: &mut Placement) {
+    for tile in design.device.die().logic_tiles() {
+        let cells = || tiles[tile].members().iter().map(|&member| cell_of(member));
+        let is_taken = |site: &Site| cells().any(|id| design.cells[id].fixed == Some(*site));
+        let mut free =
+            (0..CELLS_PER_TILE).map(|slot| Site::logic(tile, slot)).filter(|site| !is_taken(site));
+        for id in cells() {
+            placement[id] = design.cells[id]
+                .fixed
+                .or_else(|| free.next())
+                .expect("a tile has eight members at most");
+        }
+    }
+}
+
+pub fn cell_of(member: Member) -> CellId {
+    CellId::from(usize::from(member))
+}
+
+fn refuse_shared_sites(design: &Design) -> Result<()> {
+    let mut owners = FxHashMap::default();
+    for cell in &design.cells {
+        if let Some((site, other)) =
+            cell.fixed.and_then(|site| Some((site, owners.insert(site, &cell.name)?)))
+        {
+            return Err(Error::constraint(format!(
+                "`{other}` and `{}` both ask for site {site}",
+                cell.name
+            ))
+            .help("change the `BEL` attribute or the pin of one of them"));
+        }
+    }
+    Ok(())
+}
+
+/// The logic tiles as they fill up.
+struct Floor<'a> {
+    design: &'a Design,
+    positions: &'a Positions,
+    demands: Vec<Demand>,
+    tiles: Grid<Occupancy>,
+}
+
+impl Floor<'_> {
+    fn demand(&self, cell: Member) -> Demand {
+        self.demands[usize::from(cell)]
+    }
+
+    fn position(&self, cell: Member) -> [f32; 2] {
+        self.positions[cell_of(cell)]
+    }
+
+    fn add(&mut self, cell: Member, tile: Tile) {
+        self.tiles[tile].add(cell, self.demands[usize::from(cell)]);
+    }
+
+    fn hold(&mut self, id: CellId, tile: Tile) {
+        self.tiles[tile].hold(id.index() as Member, self.demands[id.index()]);
+    }
+
+    fn hold_fixed_cells(&mut self) -> Result<()> {
+        for id in self.design.cells_of(Resource::Logic) {
+            let Some(site) = self.design.cells[id].fixed else { continue };
+            if !self.tiles[site.tile].has_room_for(self.demands[id.index()]) {
+                return Err(Error::constraint(format!(
+                    "`{}` cannot sit at {site}",
+                    self.design.cells[id].name
+                ))
+                .note("The flip-flops of a tile share one clock, enable and reset.")
+                .note("Its cells share 32 tracks for their inputs and controls.")
+                .help("change the `BEL` attribute of a cell in that tile"));
+            }
+            self.hold(id, site.tile);
+        }
+        Ok(())
+    }
+}

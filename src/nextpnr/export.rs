@@ -1,0 +1,166 @@
+//! Writes a placed design as the netlist that `nextpnr-ice40 --no-pack` routes.
+//!
+//! Sites go in `BEL`, never in `NEXTPNR_BEL`: nextpnr binds those before it knows which cells use
+//! their carry logic, permutes their inputs, and writes a wrong bitstream without a warning.
+
+use compact_str::format_compact;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use typed_index_collections::TiVec;
+
+use super::stamp::{FIXED, Stamp};
+use crate::design::{self, CarryInput, CellKind, Design, LogicCell, NetId, Placement, Wiring};
+use crate::device::Site;
+use crate::netlist::{
+    Bit, Bits, Cell, Connection, Direction, Name, Netlist, Properties, Value, Wire,
+};
+
+pub fn export(design: &Design, placement: &Placement) -> Netlist {
+    let wiring = Wiring::of(design);
+    let cells = design.cells.raw.par_iter().zip(&placement.raw);
+    let mut cells: Vec<Cell> =
+        cells.map(|(cell, &site)| export_cell(cell, site, &wiring)).collect();
+    let mut cell_names = Namer::default();
+    for cell in &mut cells {
+        cell.name = cell_names.unique(std::mem::take(&mut cell.name));
+    }
+
+    let mut ports = design.ports.clone();
+    let mut net_names = Namer::default();
+    let mut wires = Vec::new();
+    for port in &mut ports {
+        for bit in &mut port.wire.bits {
+            *bit = bit.net().map_or(*bit, |net| bit_of(NetId::from(net as usize)));
+        }
+        net_names.0.extend((0..port.wire.bits.len()).map(|position| port.wire.bit_name(position)));
+        net_names.0.insert(port.wire.name.clone());
+        wires.push(port.wire.clone());
+    }
+
+    let is_clock = clock_nets(design, &wiring);
+    let mut stamp =
+        Stamp { device: design.device, default_mhz: design.default_mhz, clocks: [].into() };
+    for (id, net) in design.nets.iter_enumerated().filter(|&(id, _)| !wiring.sinks(id).is_empty()) {
+        let name =
+            net_names.unique(if is_clock[id] { pcf_safe(&net.name) } else { net.name.clone() });
+        if let Some(mhz) = is_clock[id].then(|| design.target_of(&wiring, id)).flatten() {
+            stamp.clocks.insert(name.to_string(), mhz);
+        }
+        let attributes = net.source.iter().map(|source| ("src", Value::text(source))).collect();
+        wires.push(Wire {
+            name,
+            bits: Bits::from_elem(bit_of(id), 1),
+            attributes,
+            ..Wire::default()
+        });
+    }
+
+    // Without `synth`, nextpnr adds pads of its own. Any other setting would override its flags.
+    let settings = Properties::from_iter([("synth", Value::flag(true))]);
+    Netlist {
+        name: design.name.clone(),
+        attributes: stamp.attributes(),
+        settings,
+        ports,
+        cells,
+        wires,
+    }
+}
+
+/// Yosys keeps the numbers 0 and 1 free, so that they are not taken for constants.
+fn bit_of(net: NetId) -> Bit {
+    Bit::Net(net.index() as u32 + 2)
+}
+
+fn clock_nets(design: &Design, wiring: &Wiring) -> TiVec<NetId, bool> {
+    let clocks =
+        |net| wiring.sinks(net).iter().any(|pin| design.cells[pin.cell].is_clock_port(pin.port));
+    design.nets.keys().map(clocks).collect()
+}
+
+/// A clock's target reaches the router on a line of a PCF, where these characters have a meaning.
+fn pcf_safe(name: &str) -> Name {
+    name.chars().map(|c| if c.is_ascii_graphic() && c != '#' { c } else { '_' }).collect()
+}
+
+#[derive(Default)]
+struct Namer(FxHashSet<Name>);
+
+impl Namer {
+    fn unique(&mut self, wanted: Name) -> Name {
+        let mut name = wanted.clone();
+        while !self.0.insert(name.clone()) {
+            name = format_compact!("{wanted}${}", self.0.len() + name.len());
+        }
+        name
+    }
+}
+
+fn export_cell(cell: &design::Cell, site: Site, wiring: &Wiring) -> Cell {
+    let connect = |port: &str, direction, net: Option<NetId>| {
+        let is_live =
+            |&net: &NetId| direction != Direction::Output || !wiring.sinks(net).is_empty();
+        let bits = Bits::from_elem(bit_of(net.filter(is_live)?), 1);
+        Some(Connection { port: port.into(), direction: Some(direction), bits })
+    };
+    let (parameters, connections) = match &cell.kind {
+        CellKind::Logic(logic) => {
+            // nextpnr looks the ports of a logic cell up by name, so the open ones are listed too.
+            let list = |(port, direction, net): (&str, _, _)| {
+                let open = || Connection {
+                    port: port.into(),
+                    direction: Some(direction),
+                    bits: Bits::new(),
+                };
+                connect(port, direction, net).unwrap_or_else(open)
+            };
+            (logic_parameters(logic), logic_ports(logic).into_iter().map(list).collect())
+        }
+        CellKind::Block(block) => {
+            let pins = block
+                .pins
+                .iter()
+                .filter_map(|pin| connect(&pin.name, pin.direction, Some(pin.net)));
+            (block.parameters.clone(), pins.collect())
+        }
+    };
+    let mut attributes = cell.attributes.clone();
+    attributes.set("BEL", Value::Text(format_compact!("{site}")));
+    if cell.fixed.is_some() {
+        attributes.set(FIXED, Value::flag(true));
+    }
+    let kind = Name::const_new(cell.resource().cell_type());
+    Cell { name: cell.name.clone(), kind, parameters, attributes, connections }
+}
+
+fn logic_ports(logic: &LogicCell) -> [(&'static str, Direction, Option<NetId>); 11] {
+    let ([i0, i1, i2, i3], controls) = (logic.lut.inputs, logic.controls());
+    [
+        ("I0", Direction::Input, i0),
+        ("I1", Direction::Input, i1),
+        ("I2", Direction::Input, i2),
+        ("I3", Direction::Input, i3),
+        ("CIN", Direction::Input, logic.carry_in()),
+        ("CLK", Direction::Input, controls.and_then(|set| set.clock)),
+        ("CEN", Direction::Input, controls.and_then(|set| set.enable)),
+        ("SR", Direction::Input, controls.and_then(|set| set.reset)),
+        ("O", Direction::Output, logic.output),
+        ("LO", Direction::Output, logic.cascade),
+        ("COUT", Direction::Output, logic.carry_out()),
+    ]
+}
+
+fn logic_parameters(logic: &LogicCell) -> Properties {
+    let (flip_flop, carry_in) = (logic.flip_flop, logic.carry.map(|carry| carry.input));
+    let flags = [
+        ("DFF_ENABLE", flip_flop.is_some()),
+        ("NEG_CLK", flip_flop.is_some_and(|f| f.controls.falling_edge)),
+        ("SET_NORESET", flip_flop.is_some_and(|f| f.sets)),
+        ("ASYNC_SR", flip_flop.is_some_and(|f| f.asynchronous)),
+        ("CARRY_ENABLE", carry_in.is_some()),
+        ("CIN_CONST", matches!(carry_in, Some(CarryInput::Constant(_)))),
+        ("CIN_SET", carry_in == Some(CarryInput::Constant(true))),
+    ];
+    let table = ("LUT_INIT", Value::bits(logic.lut.table.into(), 16));
+    std::iter::once(table).chain(flags.map(|(name, set)| (name, Value::flag(set)))).collect()
+}

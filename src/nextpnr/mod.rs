@@ -1,0 +1,11 @@
+//! The hand-off: reads what nextpnr writes, writes what it routes, and runs it.
+
+mod adopt;
+mod export;
+mod router;
+mod stamp;
+
+pub use adopt::adopt;
+pub use export::export;
+pub use router::{Router, RouterOptions};
+pub use stamp::{PlacedBy, Stamp, is_placement_attribute, recorded_device};

@@ -1,0 +1,160 @@
+//! Pads, global buffers, RAMs and DSPs: their ports by nextpnr's names, and their constants.
+
+use compact_str::format_compact;
+
+use super::fabric::{BlockPrimitive, Fabric, Origin, Signal};
+use crate::design::{Block, BlockPin, CellKind, PadNeeds, PinType};
+use crate::device::Resource;
+use crate::error::{Error, Result};
+use crate::netlist::{Cell, Direction, Name, Value};
+
+pub fn resource_of(cell_type: &str) -> Option<Resource> {
+    match cell_type {
+        "SB_IO" => Some(Resource::Io),
+        "SB_GB" => Some(Resource::GlobalBuffer),
+        "SB_RAM40_4K" | "SB_RAM40_4KNR" | "SB_RAM40_4KNW" | "SB_RAM40_4KNRNW" | "ICESTORM_RAM" => {
+            Some(Resource::Ram)
+        }
+        "SB_MAC16" | "ICESTORM_DSP" => Some(Resource::Dsp),
+        "SB_SPRAM256KA" | "ICESTORM_SPRAM" => Some(Resource::Spram),
+        _ => None,
+    }
+}
+
+pub fn is_unsupported_primitive(cell_type: &str) -> bool {
+    let families = [
+        "SB_PLL40",
+        "SB_GB_IO",
+        "SB_IO_",
+        "SB_HFOSC",
+        "SB_LFOSC",
+        "SB_RGB",
+        "SB_LED",
+        "SB_I2C",
+        "SB_SPI",
+        "SB_WARMBOOT",
+        "SB_FILTER",
+        "ICESTORM_",
+    ];
+    families.iter().any(|family| cell_type.starts_with(family))
+}
+
+/// A bus and its direction, for the ports that a block is known by.
+fn describe_port(resource: Resource, port: &str) -> (bool, Direction) {
+    let (buses, outputs): (&[&str], &[&str]) = match resource {
+        Resource::Ram => (&["RDATA", "RADDR", "WADDR", "MASK", "WDATA"], &["RDATA"]),
+        Resource::Dsp => (&["A", "B", "C", "D", "O"], &["O", "CO", "ACCUMCO", "SIGNEXTOUT"]),
+        Resource::Spram => (&["ADDRESS", "DATAIN", "MASKWREN", "DATAOUT"], &["DATAOUT"]),
+        _ => (&[], &["D_IN", Block::BUFFER_OUTPUT]),
+    };
+    let stem = port.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('_');
+    let direction = match port {
+        Block::PACKAGE_PIN => Direction::Inout,
+        _ if outputs.contains(&stem) => Direction::Output,
+        _ => Direction::Input,
+    };
+    (buses.contains(&port), direction)
+}
+
+pub fn import(
+    fabric: &mut Fabric,
+    cell: &Cell,
+    origin: Origin,
+    resource: Resource,
+) -> BlockPrimitive {
+    let mut parameters = cell.parameters.clone();
+    if let Some(variant) = cell.kind.strip_prefix("SB_RAM40_4K") {
+        parameters.set("NEG_CLK_R", Value::flag(variant.contains("NR")));
+        parameters.set("NEG_CLK_W", Value::flag(variant.contains("NW")));
+    }
+    let mut pins = Vec::new();
+    for connection in &cell.connections {
+        let (is_bus, direction) = describe_port(resource, &connection.port);
+        for (index, &bit) in connection.bits.iter().enumerate() {
+            let name: Name = match connection.port.as_str() {
+                port if is_bus => format_compact!("{port}_{index}"),
+                _ if index > 0 => break,
+                "RCLKN" => "RCLK".into(),
+                "WCLKN" => "WCLK".into(),
+                port => port.into(),
+            };
+            pins.push((name, direction, fabric.signal(Some(bit))));
+        }
+    }
+    BlockPrimitive { origin, resource, parameters, pins }
+}
+
+/// The constant that an input can be left open for. nextpnr leaves the same ones open.
+fn value_when_open(resource: Resource, port: &str) -> Option<bool> {
+    match (resource, port) {
+        (Resource::Ram, "RCLK" | "WCLK" | "RCLKE" | "WCLKE") | (Resource::Dsp, "CLK") => None,
+        (Resource::Dsp, "CE") | (Resource::Io, "CLOCK_ENABLE") => Some(true),
+        (Resource::Ram | Resource::Dsp, _) => Some(false),
+        _ => None,
+    }
+}
+
+/// Makes a cell of each block.
+pub fn pack(fabric: &mut Fabric) -> Result<()> {
+    let readers = fabric.count_readers();
+    for mut primitive in std::mem::take(&mut fabric.blocks) {
+        primitive.pins.retain(|&(_, direction, signal)| {
+            direction == Direction::Input
+                || signal.net().is_some_and(|net| direction == Direction::Inout || readers[net] > 0)
+        });
+        match primitive.resource {
+            Resource::Io => disconnect_unused(&mut primitive),
+            Resource::Dsp => refuse_cascade(&primitive)?,
+            Resource::GlobalBuffer if primitive.signal(Block::BUFFER_OUTPUT) == Signal::Open => {
+                continue;
+            }
+            _ => {}
+        }
+        let BlockPrimitive { origin, resource, parameters, pins } = primitive;
+        let connect = |(name, direction, signal): (Name, Direction, Signal)| {
+            let net = match value_when_open(resource, &name) {
+                Some(value) => fabric.net_unless(signal, value),
+                None => fabric.net_for(signal),
+            };
+            Some(BlockPin { name, direction, net: net? })
+        };
+        let block =
+            Block { resource, parameters, pins: pins.into_iter().filter_map(connect).collect() };
+        fabric.design.cells.push(origin.into_cell(CellKind::Block(block)));
+    }
+    Ok(())
+}
+
+/// An input that a pad's mode ignores would still be routed, onto a wire that its twin may need.
+fn disconnect_unused(pad: &mut BlockPrimitive) {
+    let mut outputs_only = Block { parameters: pad.parameters.clone(), ..Block::new(Resource::Io) };
+    if let Some(net) = pad.signal("D_IN_1").net() {
+        outputs_only.connect("D_IN_1", Direction::Output, net);
+    }
+    let (needs, pin_type) = (PadNeeds::of(&outputs_only), PinType::of(&outputs_only));
+    pad.pins.retain(|(name, ..)| match name.as_str() {
+        "INPUT_CLK" => needs.input_clock.is_some(),
+        "OUTPUT_CLK" => needs.output_clock.is_some(),
+        "CLOCK_ENABLE" => needs.clock_enable.is_some(),
+        "LATCH_INPUT_VALUE" => pin_type.latches_input(),
+        "OUTPUT_ENABLE" => pin_type.has_enable(),
+        "D_OUT_1" => pin_type.drives_both_edges(),
+        _ => true,
+    });
+    if needs.falling_edge.is_none() {
+        pad.parameters.set("NEG_TRIGGER", Value::flag(false));
+    }
+}
+
+fn refuse_cascade(dsp: &BlockPrimitive) -> Result<()> {
+    let dedicated = ["ACCUMCI", "SIGNEXTIN", "ACCUMCO", "SIGNEXTOUT"];
+    match dedicated.into_iter().find(|port| dsp.signal(port).net().is_some()) {
+        Some(port) if dsp.origin.fixed.is_none() => Err(Error::constraint(format!(
+            "DSP `{}` uses `{port}`, but has no site",
+            dsp.origin.name
+        ))
+        .note("That port has a wire of its own to the neighbouring DSP.")
+        .help("give both DSPs `BEL` attributes, such as X0/Y5/mac16_0 and X0/Y10/mac16_0")),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,72 @@
+//! Counts what the design needs against what the device has, before any time goes into placing.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+
+use crate::design::{ControlSet, Design};
+use crate::device::{CELLS_PER_TILE, Device, Resource};
+use crate::error::{Error, Result};
+
+pub fn check(design: &Design) -> Result<()> {
+    let needs = design.cells.iter().map(|cell| cell.resource()).counts();
+    let need = |resource| needs.get(&resource).copied().unwrap_or(0);
+    let lacking = |device: Device| {
+        Resource::all()
+            .find(|&resource| need(resource) > 0 && need(resource) > device.sites(resource).len())
+    };
+    let Some(resource) = lacking(design.device) else { return check_control_sets(design) };
+
+    let (device, things) = (design.device, resource.plural());
+    let (needed, available) = (need(resource), device.sites(resource).len());
+    let remedy = match resource {
+        Resource::Logic => {
+            "make it smaller (Yosys's `synth_ice40 -abc2 -dffe_min_ce_use 4` may help)"
+        }
+        Resource::Io => "use fewer ports",
+        Resource::Dsp => "synthesize without `-dsp`",
+        Resource::Ram => "make its memories smaller",
+        _ => "use fewer of them",
+    };
+    // The same part in another package is the smallest change.
+    let size = |other: &Device| {
+        let is_same_family = other.part()[..2] == device.part()[..2];
+        let sites = [Resource::Logic, Resource::Io].map(|resource| other.sites(resource).len());
+        (other.part() != device.part(), !is_same_family, sites)
+    };
+    let larger = Device::all().filter(|&other| lacking(other).is_none()).min_by_key(size);
+    let larger =
+        larger.map(|other| format!(", or use --{} --package {}", other.part(), other.package()));
+    Err(Error::does_not_fit(format!(
+        "the design needs {needed} {things}, but the {device} has {available}"
+    ))
+    .help(format!("{remedy}{}", larger.unwrap_or_default())))
+}
+
+fn check_control_sets(design: &Design) -> Result<()> {
+    let sets = design.cells.iter().filter_map(|cell| cell.controls()).counts();
+    let needed: usize = sets.values().map(|count| count.div_ceil(CELLS_PER_TILE)).sum();
+    let (device, available) = (design.device, design.device.die().logic_tiles().count());
+    if needed <= available {
+        return Ok(());
+    }
+    let distinct =
+        |net_of: fn(&ControlSet) -> Option<_>| sets.keys().filter_map(net_of).unique().count();
+    let kinds = [
+        (distinct(|set| set.clock), "clocks", "run the logic from fewer clocks, with enables"),
+        (
+            distinct(|set| set.enable),
+            "enables",
+            "synthesize with `-dffe_min_ce_use 4`, or `-nodffe`",
+        ),
+        (distinct(|set| set.reset), "resets", "use fewer reset signals"),
+    ];
+    let counts = kinds.iter().map(|(count, kind, _)| format!("{count} {kind}")).join(", ");
+    let remedy = kinds.iter().min_by_key(|(count, ..)| Reverse(*count)).map_or("", |kind| kind.2);
+    Err(Error::does_not_fit(format!(
+        "the flip-flops need {needed} logic tiles, but the {device} has {available}"
+    ))
+    .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
+    .note(format!("The design has {} combinations of them, from {counts}.", sets.len()))
+    .help(format!("{remedy}, or use a larger device")))
+}

@@ -1,0 +1,209 @@
+//! The packer's work in progress: primitives that have no cell yet, beside the design so far.
+
+use compact_str::format_compact;
+use rustc_hash::FxHashMap;
+use typed_index_collections::TiVec;
+
+use crate::design::{Cell, CellKind, Design, Lut, NetId};
+use crate::device::{Resource, Site};
+use crate::netlist::{Bit, Direction, Name, Properties};
+
+/// What an input is connected to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signal {
+    Net(NetId),
+    Constant(bool),
+    /// Undriven or undefined: the input takes the value that the silicon gives an open one.
+    Open,
+}
+
+/// What a primitive hands on to the cell that it ends up in.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    pub name: Name,
+    pub attributes: Properties,
+    pub fixed: Option<Site>,
+}
+
+pub struct LutPrimitive {
+    pub origin: Origin,
+    pub lut: Lut,
+    pub output: NetId,
+}
+
+/// The majority of its three inputs, so they can trade places.
+pub struct CarryPrimitive {
+    pub origin: Origin,
+    pub operands: [Signal; 2],
+    pub carry_in: Signal,
+    pub output: NetId,
+}
+
+pub struct FlipFlopPrimitive {
+    pub origin: Origin,
+    pub data: Signal,
+    pub clock: Signal,
+    pub enable: Signal,
+    pub reset: Signal,
+    pub falling_edge: bool,
+    pub sets: bool,
+    pub asynchronous: bool,
+    pub output: NetId,
+}
+
+pub struct Tristate {
+    pub origin: Origin,
+    pub data: Signal,
+    pub enable: Signal,
+    pub output: NetId,
+}
+
+pub struct BlockPrimitive {
+    pub origin: Origin,
+    pub resource: Resource,
+    pub parameters: Properties,
+    pub pins: Vec<(Name, Direction, Signal)>,
+}
+
+pub struct Fabric {
+    pub design: Design,
+    pub luts: Vec<LutPrimitive>,
+    pub carries: Vec<CarryPrimitive>,
+    pub flip_flops: Vec<FlipFlopPrimitive>,
+    pub tristates: Vec<Tristate>,
+    pub blocks: Vec<BlockPrimitive>,
+    /// The net for each of the netlist's bit numbers.
+    pub net_of_bit: FxHashMap<u32, NetId>,
+    /// Nets that have turned out to be another signal.
+    pub aliases: FxHashMap<NetId, Signal>,
+    /// The nets for 0 and 1, once something needs them.
+    pub constants: [Option<NetId>; 2],
+}
+
+impl Signal {
+    pub fn net(self) -> Option<NetId> {
+        match self {
+            Self::Net(net) => Some(net),
+            _ => None,
+        }
+    }
+}
+
+impl Origin {
+    pub fn named(name: impl Into<Name>) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    pub fn is_kept(&self) -> bool {
+        self.fixed.is_some() || self.attributes.is_set("keep")
+    }
+
+    pub fn with_suffix(&self, suffix: &str) -> Self {
+        Self { name: format_compact!("{}{suffix}", self.name), ..self.clone() }
+    }
+
+    pub fn into_cell(self, kind: CellKind) -> Cell {
+        Cell { name: self.name, attributes: self.attributes, fixed: self.fixed, kind }
+    }
+}
+
+impl BlockPrimitive {
+    pub fn signal(&self, port: &str) -> Signal {
+        self.pins.iter().find(|pin| pin.0 == port).map_or(Signal::Open, |pin| pin.2)
+    }
+
+    pub fn nets(&self, direction: Direction) -> impl Iterator<Item = NetId> + '_ {
+        self.pins.iter().filter(move |pin| pin.1 == direction).filter_map(|pin| pin.2.net())
+    }
+}
+
+impl Fabric {
+    pub fn new(design: Design) -> Self {
+        Self {
+            design,
+            luts: Vec::new(),
+            carries: Vec::new(),
+            flip_flops: Vec::new(),
+            tristates: Vec::new(),
+            blocks: Vec::new(),
+            net_of_bit: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            constants: [None; 2],
+        }
+    }
+
+    pub fn signal(&mut self, bit: Option<Bit>) -> Signal {
+        match bit {
+            Some(Bit::Net(number)) => {
+                let unnamed = || self.design.add_net("");
+                Signal::Net(*self.net_of_bit.entry(number).or_insert_with(unnamed))
+            }
+            Some(Bit::Zero) => Signal::Constant(false),
+            Some(Bit::One) => Signal::Constant(true),
+            Some(Bit::Undefined | Bit::Floating) | None => Signal::Open,
+        }
+    }
+
+    /// Makes `net` stand for `signal`, unless it has a meaning already or that would close a loop.
+    pub fn add_alias(&mut self, net: NetId, signal: Signal) -> bool {
+        let signal = resolve(&self.aliases, signal);
+        let is_sound = signal != Signal::Net(net) && !self.aliases.contains_key(&net);
+        if is_sound {
+            self.aliases.insert(net, signal);
+        }
+        is_sound
+    }
+
+    /// The net that carries a signal. A constant gets a LUT to drive it.
+    pub fn net_for(&mut self, signal: Signal) -> Option<NetId> {
+        let Signal::Constant(value) = signal else { return signal.net() };
+        Some(*self.constants[usize::from(value)].get_or_insert_with(|| {
+            let name = if value { "$PACKER_VCC" } else { "$PACKER_GND" };
+            let output = self.design.add_net(format_compact!("{name}_NET"));
+            let origin = Origin::named(name);
+            self.luts.push(LutPrimitive { origin, lut: Lut::constant(value), output });
+            output
+        }))
+    }
+
+    /// Like [`Fabric::net_for`], for an input that reads `when_open` if it is not connected.
+    pub fn net_unless(&mut self, signal: Signal, when_open: bool) -> Option<NetId> {
+        if signal == Signal::Constant(when_open) { None } else { self.net_for(signal) }
+    }
+
+    /// Every net that something drives, with the name of what drives it.
+    pub fn driven_nets(&self) -> impl Iterator<Item = (NetId, &Origin)> {
+        let luts = self.luts.iter().map(|p| (p.output, &p.origin));
+        let carries = self.carries.iter().map(|p| (p.output, &p.origin));
+        let flip_flops = self.flip_flops.iter().map(|p| (p.output, &p.origin));
+        let tristates = self.tristates.iter().map(|p| (p.output, &p.origin));
+        let blocks =
+            self.blocks.iter().flat_map(|p| p.nets(Direction::Output).map(|net| (net, &p.origin)));
+        luts.chain(carries).chain(flip_flops).chain(tristates).chain(blocks)
+    }
+
+    /// How many inputs read each net, in primitives and in finished cells.
+    pub fn count_readers(&self) -> TiVec<NetId, u32> {
+        let mut readers = self.design.per_net(0);
+        let carries = self.carries.iter().flat_map(|p| [p.operands[0], p.operands[1], p.carry_in]);
+        let flip_flops = self.flip_flops.iter().flat_map(|p| [p.data, p.clock, p.enable, p.reset]);
+        let tristates = self.tristates.iter().flat_map(|p| [p.data, p.enable]);
+        carries
+            .chain(flip_flops)
+            .chain(tristates)
+            .filter_map(Signal::net)
+            .chain(self.luts.iter().flat_map(|p| p.lut.inputs).flatten())
+            .chain(self.blocks.iter().flat_map(|p| p.nets(Direction::Input)))
+            .chain(self.design.cells.iter().flat_map(Cell::inputs).map(|(_, net)| net))
+            .for_each(|net| readers[net] += 1);
+        readers
+    }
+}
+
+/// What a signal is, at the end of its aliases.
+pub fn resolve(aliases: &FxHashMap<NetId, Signal>, mut signal: Signal) -> Signal {
+    while let Some(&next) = signal.net().and_then(|net| aliases.get(&net)) {
+        signal = next;
+    }
+    signal
+}

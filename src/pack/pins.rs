@@ -1,0 +1,111 @@
+//! Fixes pads to the pins that the user has chosen.
+
+use rustc_hash::FxHashMap;
+
+use super::fabric::Fabric;
+use crate::constraints::{Constraints, PinConstraint};
+use crate::design::{Block, NetId};
+use crate::device::{Device, Resource, Site};
+use crate::error::{Error, Result, list_names, nearest_name};
+use crate::netlist::{Name, Port, Value};
+use crate::progress::Observer;
+
+pub fn apply(
+    fabric: &mut Fabric,
+    constraints: &Constraints,
+    observer: &dyn Observer,
+) -> Result<()> {
+    let Fabric { design, blocks, .. } = fabric;
+    let pin_nets =
+        blocks.iter().enumerate().map(|(index, pad)| (pad.signal(Block::PACKAGE_PIN), index));
+    let pad_on: FxHashMap<NetId, usize> =
+        pin_nets.filter_map(|(signal, index)| Some((signal.net()?, index))).collect();
+    let mut by_pad: FxHashMap<usize, &PinConstraint> = FxHashMap::default();
+    let mut by_site: FxHashMap<Site, &PinConstraint> = FxHashMap::default();
+
+    for constraint in &constraints.pins {
+        let Some(&index) =
+            net_of_port(&design.ports, &constraint.port).and_then(|net| pad_on.get(&net))
+        else {
+            if !constraint.optional {
+                observer.warning(&unmatched(constraint, &design.ports));
+            }
+            continue;
+        };
+        let site = constraint.pad(design.device)?;
+        if let Some(earlier) = by_pad.insert(index, constraint)
+            && earlier.pad(design.device)? != site
+        {
+            return Err(clash(
+                format!("port `{}` is given two pins", constraint.port),
+                earlier,
+                constraint,
+            ));
+        }
+        if let Some(earlier) = by_site.insert(site, constraint)
+            && net_of_port(&design.ports, &earlier.port)
+                != net_of_port(&design.ports, &constraint.port)
+        {
+            let (first, second, pin) = (&earlier.port, &constraint.port, &constraint.pin);
+            let headline = format!("ports `{first}` and `{second}` are both on pin {pin}");
+            return Err(clash(headline, earlier, constraint));
+        }
+        let pad = &mut blocks[index];
+        pad.origin.fixed = Some(site);
+        if let Some(pull_up) = constraint.pull_up {
+            pad.parameters.set("PULLUP", Value::flag(pull_up));
+        }
+        if let Some(resistor) = constraint.pull_up_resistor {
+            require_resistors(constraint, design.device)?;
+            pad.origin.attributes.set("PULLUP_RESISTOR", Value::text(resistor));
+        }
+    }
+
+    let free =
+        blocks.iter().filter(|pad| pad.resource == Resource::Io && pad.origin.fixed.is_none());
+    let free: Vec<NetId> = free.filter_map(|pad| pad.signal(Block::PACKAGE_PIN).net()).collect();
+    let names = || list_names(free.iter().map(|&net| &design.nets[net].name));
+    match &constraints.pcf {
+        _ if free.is_empty() => {}
+        Some(file) if !constraints.allow_unconstrained => {
+            return Err(Error::constraint(format!("no pin is given for {}", names()))
+                .at(file)
+                .note("A port on a pin of the placer's choice can drive against the board.")
+                .help("add `set_io PORT PIN` lines, or pass --pcf-allow-unconstrained"));
+        }
+        Some(_) => observer.warning(&format!("frazil chooses the pins of {}", names())),
+        None => observer.warning("there is no PCF file, so frazil chooses the pins"),
+    }
+    Ok(())
+}
+
+/// The net on the pin of the port bit that the user calls `name`.
+pub fn net_of_port(ports: &[Port], name: &str) -> Option<NetId> {
+    let bit = ports.iter().find_map(|port| Some(port.wire.bits[port.wire.position_of(name)?]))?;
+    bit.net().map(|number| NetId::from(number as usize))
+}
+
+fn require_resistors(constraint: &PinConstraint, device: Device) -> Result<()> {
+    if device.part().starts_with("up") {
+        return Ok(());
+    }
+    Err(Error::constraint(format!("the {device} has no choice of pull-up resistor"))
+        .at(&constraint.origin)
+        .help("remove `-pullup_resistor`, which only UltraPlus parts have"))
+}
+
+fn clash(headline: String, earlier: &PinConstraint, later: &PinConstraint) -> Error {
+    Error::constraint(headline)
+        .at(&later.origin)
+        .note(format!("The other `set_io` is at {}.", earlier.origin))
+        .help("give each port one pin of its own")
+}
+
+fn unmatched(constraint: &PinConstraint, ports: &[Port]) -> String {
+    let bits =
+        ports.iter().flat_map(|port| (0..port.wire.bits.len()).map(|at| port.wire.bit_name(at)));
+    let names: Vec<Name> = bits.collect();
+    let hint = nearest_name(&constraint.port, names.iter().map(Name::as_str))
+        .map_or(String::new(), |name| format!("; the nearest is `{name}`"));
+    format!("{}: the design has no port `{}`{hint}", constraint.origin, constraint.port)
+}

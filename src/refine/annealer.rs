@@ -1,0 +1,212 @@
+//! Proposes moves within one region of the die, and accepts them by the Metropolis rule.
+
+use multiversion::multiversion;
+use rand::Rng as _;
+
+use super::circuit::{Circuit, NETS_PER_CELL, NetIndex};
+use super::state::State;
+use crate::device::{CELLS_PER_TILE, Tile};
+use crate::legalize::{Demand, Member};
+use crate::numeric::Rng;
+
+/// Stands for an empty site.
+pub const NOBODY: Member = Member::MAX;
+
+/// A rectangle of tiles, ends included.
+#[derive(Clone, Copy, Debug)]
+pub struct Region {
+    pub lower: Tile,
+    pub upper: Tile,
+}
+
+impl Region {
+    #[inline(always)]
+    pub fn contains(&self, tile: Tile) -> bool {
+        (tile.x >= self.lower.x)
+            & (tile.x <= self.upper.x)
+            & (tile.y >= self.lower.y)
+            & (tile.y <= self.upper.y)
+    }
+
+    pub fn tiles(self) -> impl Iterator<Item = Tile> {
+        itertools::iproduct!(self.lower.y..=self.upper.y, self.lower.x..=self.upper.x)
+            .map(|(y, x)| Tile { x, y })
+    }
+}
+
+/// Random bits, spent a few at a time.
+pub struct Dice(pub u64);
+
+impl Dice {
+    /// A number below `sides`, from `bits` bits.
+    #[inline(always)]
+    pub fn roll(&mut self, bits: u32, sides: usize) -> usize {
+        let taken = self.0 & ((1 << bits) - 1);
+        self.0 >>= bits;
+        (taken as usize * sides) >> bits
+    }
+}
+
+pub struct Annealer<'a> {
+    pub circuit: &'a Circuit,
+    pub state: &'a mut State,
+    pub region: Region,
+    pub temperature: f32,
+    pub rng: Rng,
+    /// Scratch space for moves of several cells.
+    pub(super) shifts: Vec<(Member, Tile)>,
+    pub(super) touched: Vec<(NetIndex, ([u8; 4], [u8; 4]))>,
+    pub(super) is_touched: Vec<bool>,
+    pub stats: [[u32; 3]; 6],
+}
+
+impl<'a> Annealer<'a> {
+    pub fn new(
+        circuit: &'a Circuit,
+        state: &'a mut State,
+        region: Region,
+        temperature: f32,
+        rng: Rng,
+    ) -> Self {
+        let is_touched = vec![false; circuit.nets.len()];
+        Self {
+            circuit,
+            state,
+            region,
+            temperature,
+            rng,
+            shifts: Vec::new(),
+            touched: Vec::new(),
+            is_touched,
+            stats: Default::default(),
+        }
+    }
+
+    /// Tries about `sweeps` moves for each cell in the region.
+    pub fn run(&mut self, sweeps: usize) {
+        let (mut loose, mut all) = (Vec::new(), Vec::new());
+        for tile in self.region.tiles() {
+            loose.extend_from_slice(self.state.tiles[tile].cells.loose());
+            all.extend_from_slice(self.state.tiles[tile].cells.members());
+        }
+        let urgent: Vec<Member> = loose
+            .iter()
+            .copied()
+            .filter(|&cell| {
+                self.circuit.ties[usize::from(cell)].iter().map(|tie| tie.weight).sum::<f32>()
+                    * self.circuit.wires.per_tile
+                    > crate::knob!("URGENT", 1.0)
+            })
+            .collect();
+        loose.extend(urgent);
+        sweep(self, &loose, &all, sweeps);
+    }
+
+    /// The largest rise in cost that the next move may bring.
+    #[inline(always)]
+    pub fn tolerance(&self, dice: &mut Dice) -> f32 {
+        // The bits of a float, read as an integer, are its logarithm to within a few per cent.
+        let uniform = (dice.roll(12, 1 << 12) as f32 + 0.5) / 4096.0;
+        let log2 = (uniform.to_bits() as i32 - 1f32.to_bits() as i32) as f32 / (1 << 23) as f32;
+        -self.temperature * std::f32::consts::LN_2 * log2
+    }
+
+    /// A tile near the cell, or near a cell that it is wired to.
+    #[inline(always)]
+    pub fn aim(&self, cell: Member, dice: &mut Dice) -> Option<Tile> {
+        let (ties, nets) =
+            (&self.circuit.ties[usize::from(cell)], &self.circuit.nets_of[usize::from(cell)]);
+        let (mode, pick, pin) = (dice.roll(3, 8), dice.roll(6, 64), dice.roll(8, 256));
+        let (anchor, steps): (Member, &[i8; 8]) = match mode {
+            0 | 1 if !ties.is_empty() => {
+                (ties[ties.len() * pick / 64].other, &[-1, 0, 0, 0, 0, 0, 0, 1])
+            }
+            0..=3 if !nets.is_empty() => {
+                let cells = &self.circuit.nets[usize::from(nets[nets.len() * pick / 64])];
+                (cells[cells.len() * pin / 256], &[-1, -1, 0, 0, 0, 0, 1, 1])
+            }
+            _ => (cell, &[-2, -1, -1, 0, 0, 1, 1, 2]),
+        };
+        let near = self.state.tile_of(anchor);
+        let (dx, dy) = (steps[dice.roll(3, 8)], steps[dice.roll(3, 8)]);
+        let tile = Tile { x: near.x.wrapping_add_signed(dx), y: near.y.wrapping_add_signed(dy) };
+        (self.region.contains(tile)
+            && self.state.tiles[tile].usable
+            && tile != self.state.tile_of(cell))
+        .then_some(tile)
+    }
+
+    /// Moves one cell to a free site, or swaps it with another.
+    #[inline(always)]
+    fn try_swap(&mut self, cell: Member) {
+        let mut dice = Dice(self.rng.next_u64());
+        self.stats[0][0] += 1;
+        let Some(to) = self.aim(cell, &mut dice) else { return };
+        let (circuit, from) = (self.circuit, self.state.tile_of(cell));
+        let (source, target) = (&self.state.tiles[from].cells, &self.state.tiles[to].cells);
+        let demand = circuit.demands[cell];
+        let slot =
+            usize::from(target.held) + dice.roll(8, CELLS_PER_TILE - usize::from(target.held));
+        if slot == CELLS_PER_TILE {
+            return;
+        }
+        let partner = if slot < usize::from(target.count) { target.members[slot] } else { NOBODY };
+        let partner_demand: Demand = circuit.demands[partner];
+        if !(target.allows_trade(partner_demand, demand)
+            & source.allows_trade(demand, partner_demand))
+        {
+            return;
+        }
+        self.stats[0][1] += 1;
+
+        // A net that both cells are on keeps its length.
+        let (ours, theirs) = (circuit.short_nets_of[cell], circuit.short_nets_of[partner]);
+        let (ours, theirs) = (without(ours, theirs), without(theirs, ours));
+        let stretch = self.state.stretch(ours, from, to) + self.state.stretch(theirs, to, from);
+        let mut rise = stretch as f32 + self.state.slowdown(circuit, cell, to, partner);
+        if partner != NOBODY {
+            rise += self.state.slowdown(circuit, partner, from, cell);
+        }
+        if rise > self.tolerance(&mut dice) {
+            return;
+        }
+        self.stats[0][2] += 1;
+
+        self.state.tiles[from].cells.remove(cell, demand);
+        self.state.set_tile(cell, to);
+        if partner != NOBODY {
+            self.state.tiles[to].cells.remove(partner, partner_demand);
+            self.state.tiles[from].cells.add(partner, partner_demand);
+            self.state.set_tile(partner, from);
+            self.state.follow(circuit, theirs, to, from);
+        }
+        self.state.tiles[to].cells.add(cell, demand);
+        self.state.follow(circuit, ours, from, to);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
+fn sweep(annealer: &mut Annealer, loose: &[Member], all: &[Member], sweeps: usize) {
+    for _ in 0..sweeps {
+        for &cell in loose {
+            annealer.try_swap(cell);
+        }
+        for _ in 0..(all.len() as f32 * crate::knob!("GROUPMOVES", 0.03)) as usize {
+            let cell = all[Dice(annealer.rng.next_u64()).roll(24, all.len())];
+            annealer.try_group_move(cell);
+        }
+    }
+}
+
+/// `nets`, with the empty net in place of those in `others`.
+#[inline(always)]
+fn without(
+    nets: [NetIndex; NETS_PER_CELL],
+    others: [NetIndex; NETS_PER_CELL],
+) -> [NetIndex; NETS_PER_CELL] {
+    let mut kept = nets;
+    for other in others {
+        kept = std::array::from_fn(|index| if nets[index] == other { 0 } else { kept[index] });
+    }
+    kept
+}

@@ -1,0 +1,173 @@
+//! Where the cells are, and what it costs to move them.
+//!
+//! A net keeps its furthest and its second furthest reach in each of four directions. Without any
+//! one cell its box is then known, so the cost of a move takes no loop over pins, and the eight nets
+//! of a cell fit one vector register.
+
+use bytemuck::cast;
+
+use super::circuit::{Circuit, NETS_PER_CELL, NetIndex};
+use super::table::Table;
+use crate::device::{Die, Tile};
+use crate::legalize::{Grid, Member, Occupancy};
+use crate::timing::Spot;
+
+/// How far a tile lies to the right, up, to the left and down.
+type Reach = [u8; 4];
+/// Beyond the last tile of any die.
+const FAR_EDGE: u8 = 63;
+
+#[inline(always)]
+fn reach_of(tile: Tile) -> Reach {
+    [tile.x, tile.y, FAR_EDGE - tile.x, FAR_EDGE - tile.y]
+}
+
+/// What is in a tile, and what keeps it from moving freely.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contents {
+    pub cells: Occupancy,
+    /// The tiles of the same carry chain below and above this one.
+    pub below: u8,
+    pub above: u8,
+    /// It is a logic tile.
+    pub usable: bool,
+    /// It holds a fixed cell.
+    pub pinned: bool,
+}
+
+pub struct State {
+    pub tiles: Grid<Contents>,
+    reaches: Table<Reach>,
+    spots: Table<Spot>,
+    furthest: Table<Reach>,
+    second: Table<Reach>,
+}
+
+impl State {
+    pub fn new(circuit: &Circuit, die: &Die) -> Self {
+        let (cells, nets) = (circuit.nets_of.len(), circuit.nets.len());
+        let mut state = Self {
+            tiles: Grid::new(die),
+            reaches: Table::zeroed(cells),
+            spots: Table::zeroed(cells),
+            furthest: Table::zeroed(nets),
+            second: Table::zeroed(nets),
+        };
+        // The empty net reaches so far that no move changes it.
+        (state.furthest[0], state.second[0]) = ([u8::MAX; 4], [u8::MAX; 4]);
+        state
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.tiles.clone_from(&other.tiles);
+        self.reaches.copy_from(other.reaches.as_slice());
+        self.spots.copy_from(other.spots.as_slice());
+        self.furthest.copy_from(other.furthest.as_slice());
+        self.second.copy_from(other.second.as_slice());
+    }
+
+    #[inline(always)]
+    pub fn tile_of(&self, cell: Member) -> Tile {
+        Tile { x: self.reaches[cell][0], y: self.reaches[cell][1] }
+    }
+
+    pub fn spots(&self) -> &[Spot] {
+        self.spots.as_slice()
+    }
+
+    /// Changes only the cell's own record. Its tile and its nets are the caller's to update.
+    #[inline(always)]
+    pub fn set_tile(&mut self, cell: Member, tile: Tile) {
+        (self.reaches[cell], self.spots[cell]) = (reach_of(tile), Spot::of(tile));
+    }
+
+    #[inline(always)]
+    pub fn measure(&mut self, circuit: &Circuit, net: NetIndex) {
+        let mut extremes = ([0; 4], [0; 4]);
+        for &cell in &circuit.nets[usize::from(net)] {
+            extremes = include(extremes, self.reaches[cell]);
+        }
+        (self.furthest[net], self.second[net]) = extremes;
+    }
+
+    #[inline(always)]
+    pub fn measure_all(&mut self, circuit: &Circuit) {
+        (1..circuit.nets.len() as NetIndex).for_each(|net| self.measure(circuit, net));
+    }
+
+    #[inline(always)]
+    pub fn length(&self, net: NetIndex) -> i32 {
+        self.furthest[net].iter().map(|&reach| i32::from(reach)).sum::<i32>()
+            - 2 * i32::from(FAR_EDGE)
+    }
+
+    pub fn wirelength(&self) -> i32 {
+        (1..self.furthest.as_slice().len() as NetIndex).map(|net| self.length(net)).sum()
+    }
+
+    #[inline(always)]
+    pub fn extremes(&self, net: NetIndex) -> (Reach, Reach) {
+        (self.furthest[net], self.second[net])
+    }
+
+    #[inline(always)]
+    pub fn restore(&mut self, net: NetIndex, extremes: (Reach, Reach)) {
+        (self.furthest[net], self.second[net]) = extremes;
+    }
+
+    /// The growth of `nets` if one of their cells goes from one tile to another.
+    #[inline(always)]
+    pub fn stretch(&self, nets: [NetIndex; NETS_PER_CELL], from: Tile, to: Tile) -> i32 {
+        let furthest: [u8; 32] = cast(nets.map(|net| u32::from_ne_bytes(self.furthest[net])));
+        let second: [u8; 32] = cast(nets.map(|net| u32::from_ne_bytes(self.second[net])));
+        let old: [u8; 32] = cast([u32::from_ne_bytes(reach_of(from)); NETS_PER_CELL]);
+        let new: [u8; 32] = cast([u32::from_ne_bytes(reach_of(to)); NETS_PER_CELL]);
+        let mut growth = 0;
+        for lane in 0..32 {
+            let others = if furthest[lane] == old[lane] { second[lane] } else { furthest[lane] };
+            growth += i16::from(others.max(new[lane]).wrapping_sub(furthest[lane]) as i8);
+        }
+        i32::from(growth)
+    }
+
+    /// The growth in weighted delay if `cell` goes to `to`, and `partner` comes in its place.
+    #[inline(always)]
+    pub fn slowdown(&self, circuit: &Circuit, cell: Member, to: Tile, partner: Member) -> f32 {
+        let (old, new) = (self.spots[cell], Spot::of(to));
+        let mut growth = 0.0;
+        for tie in &circuit.ties[usize::from(cell)] {
+            let other = self.spots[tie.other];
+            let other_after = if tie.other == partner { old } else { other };
+            let delay = |from, to| circuit.wires.between(tie.course, from, to);
+            growth += tie.weight * (delay(other_after, new) - delay(other, old));
+        }
+        growth
+    }
+
+    /// Brings `nets` up to date after one of their cells has gone from one tile to another.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        circuit: &Circuit,
+        nets: [NetIndex; NETS_PER_CELL],
+        from: Tile,
+        to: Tile,
+    ) {
+        for net in nets.into_iter().filter(|&net| net != 0) {
+            let (old, second) = (reach_of(from), self.second[net]);
+            if (0..4).fold(true, |inside, side| inside & (old[side] < second[side])) {
+                self.restore(net, include(self.extremes(net), reach_of(to)));
+            } else {
+                self.measure(circuit, net);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn include((furthest, second): (Reach, Reach), reach: Reach) -> (Reach, Reach) {
+    (
+        std::array::from_fn(|side| furthest[side].max(reach[side])),
+        std::array::from_fn(|side| second[side].max(furthest[side].min(reach[side]))),
+    )
+}

@@ -1,0 +1,135 @@
+//! The figures of a placement, for people and for programs.
+
+mod summary;
+mod svg;
+
+use std::collections::BTreeMap;
+
+use serde::{Serialize, Serializer};
+
+pub use svg::draw;
+
+use crate::design::{Design, Placement, Wiring};
+use crate::device::Resource;
+use crate::progress::Stage;
+use crate::timing::{Spot, Timer, WireDelays};
+use crate::verify::Verdict;
+
+/// What a placement uses and how good it is. It prints as a summary.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of the JSON form.
+    format_version: u32,
+    /// The name of the top module.
+    pub design: String,
+    /// The part, such as `hx8k`.
+    pub device: &'static str,
+    /// The package, such as `ct256`.
+    pub package: &'static str,
+    /// The use of each resource that the device has.
+    #[serde(serialize_with = "by_resource")]
+    pub utilization: Vec<Usage>,
+    /// The sum of the nets' half-perimeters in tiles, without the global networks.
+    pub wirelength: u64,
+    /// The clocks that have a path from a register to a register, slowest against its target first.
+    pub clocks: Vec<ClockEstimate>,
+    /// Nets at which timing analysis had to cut a combinational loop.
+    pub loops: Vec<String>,
+    /// The time that each stage took.
+    pub stages: Vec<StageTime>,
+}
+
+/// How much of a resource a design takes.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Usage {
+    #[serde(skip)]
+    resource: Resource,
+    /// The sites taken.
+    pub used: usize,
+    /// The sites that the device has in its package.
+    pub available: usize,
+}
+
+/// The speed of a clock, estimated before routing.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClockEstimate {
+    /// The user's name for the clock.
+    pub name: String,
+    /// The highest frequency at which its paths are expected to work.
+    pub estimated_mhz: f32,
+    /// The frequency that was asked for.
+    pub target_mhz: f32,
+    /// No target was given for this clock by name.
+    pub target_is_default: bool,
+}
+
+/// The wall-clock time of a stage.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StageTime {
+    /// The stage.
+    #[serde(rename = "name")]
+    pub stage: Stage,
+    /// Its time.
+    pub seconds: f32,
+}
+
+impl Usage {
+    /// The resource, as the JSON form names it: `logic_cells`, `pins`, `block_rams`, and so on.
+    pub fn resource(&self) -> &'static str {
+        self.resource.key()
+    }
+}
+
+fn by_resource<S: Serializer>(usages: &[Usage], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_map(usages.iter().map(|usage| (usage.resource(), usage)))
+}
+
+impl Report {
+    pub(crate) fn new(design: &Design, placement: &Placement, verdict: &Verdict) -> Self {
+        let wiring = Wiring::of(design);
+        let mut timer = Timer::new(design, &wiring);
+        let spots: Vec<Spot> = placement.iter().map(|site| Spot::of(site.tile)).collect();
+        timer.update(&WireDelays::new(design.device.delays()), &spots);
+        let mut clocks: Vec<_> = timer.clocks().collect();
+        clocks.sort_by(|a, b| b.strain().total_cmp(&a.strain()));
+        let clocks = clocks.into_iter().map(|timing| ClockEstimate {
+            name: design.user_name(timing.clock).to_owned(),
+            estimated_mhz: (timing.mhz() * 100.0).round() / 100.0,
+            target_mhz: timing.target_mhz,
+            target_is_default: design.target_of(&wiring, timing.clock).is_none(),
+        });
+        Self {
+            format_version: 1,
+            design: design.name.to_string(),
+            device: design.device.part(),
+            package: design.device.package(),
+            utilization: utilization(design, &verdict.used),
+            wirelength: verdict.wirelength,
+            clocks: clocks.collect(),
+            loops: timer.graph.loops.iter().map(|&net| design.user_name(net).to_owned()).collect(),
+            stages: Vec::new(),
+        }
+    }
+
+    /// The report as JSON.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("all keys are strings") + "\n"
+    }
+}
+
+/// The blocks that few designs have are listed only where they are used.
+fn utilization(design: &Design, used: &BTreeMap<Resource, usize>) -> Vec<Usage> {
+    let usage = |resource| Usage {
+        resource,
+        used: used.get(&resource).copied().unwrap_or(0),
+        available: design.device.sites(resource).len(),
+    };
+    let is_listed = |usage: &Usage| {
+        usage.used > 0 || (usage.available > 0 && usage.resource <= Resource::Spram)
+    };
+    Resource::all().map(usage).filter(is_listed).collect()
+}

@@ -1,0 +1,158 @@
+//! What happens to a signal inside each kind of cell.
+
+use smallvec::SmallVec;
+
+use super::wires::Route;
+use crate::design::{Block, Cell, CellKind, LogicCell, NetId, PinType, Port};
+use crate::device::{Delays, Picoseconds, Resource};
+use crate::netlist::Direction;
+
+/// nextpnr's set-up time for every register input that is not a LUT's.
+const SETUP: Picoseconds = 100.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ClockEdge {
+    pub clock: NetId,
+    pub falling: bool,
+}
+
+/// Where a signal goes from an input.
+#[derive(Clone, Copy, Debug)]
+pub enum Onward {
+    Net(NetId),
+    Register(ClockEdge),
+}
+
+/// One way through a cell, from the local track on.
+#[derive(Clone, Copy, Debug)]
+pub struct Passage {
+    pub to: Onward,
+    pub delay: Picoseconds,
+}
+
+/// The kind of track that an input is fed from.
+pub fn route_to(cell: &Cell, port: Port) -> Route {
+    match (port, cell.block_pin(port).map(|pin| pin.name.as_str())) {
+        (Port::Enable | Port::Reset, _) => Route::Control,
+        (_, Some("RCLKE" | "WCLKE" | "RE" | "WE" | "CLOCK_ENABLE")) => Route::Control,
+        _ => Route::Data,
+    }
+}
+
+/// The clock edge that starts a path at an output, and the time that the signal takes to get there.
+pub fn launch(cell: &Cell, port: Port, delays: &Delays) -> Option<(ClockEdge, Picoseconds)> {
+    let Some(block) = cell.block() else {
+        return (port == Port::Output)
+            .then_some((flip_flop_edge(cell.logic()?)?, delays.clock_to_output));
+    };
+    let delay = match block.resource {
+        Resource::Ram => delays.ram_clock_to_output,
+        Resource::Spram => delays.spram_clock_to_output,
+        Resource::Dsp => delays.dsp_clock_to_output,
+        _ => delays.io_clock_to_output,
+    };
+    Some((block_edge(block, &cell.block_pin(port)?.name)?, delay))
+}
+
+pub fn passages(cell: &Cell, port: Port, delays: &Delays) -> SmallVec<[Passage; 4]> {
+    let mut passages = SmallVec::new();
+    let mut add = |to: Option<Onward>, delay| passages.extend(to.map(|to| Passage { to, delay }));
+    match &cell.kind {
+        CellKind::Logic(logic) => through_logic(logic, port, delays, &mut add),
+        CellKind::Block(block) => {
+            if let Some(pin) = cell.block_pin(port).filter(|pin| !pin.is_clock()) {
+                through_block(block, &pin.name, delays, &mut add);
+            }
+        }
+    }
+    passages
+}
+
+fn through_logic(
+    logic: &LogicCell,
+    port: Port,
+    delays: &Delays,
+    add: &mut impl FnMut(Option<Onward>, Picoseconds),
+) {
+    let register = flip_flop_edge(logic).map(Onward::Register);
+    match port {
+        Port::Lut(pin) => {
+            let (pin, mux) = (usize::from(pin), delays.input_mux);
+            // An input that only the carry reads would close false loops.
+            if logic.lut.depends_on(pin) {
+                let output = logic.output.filter(|_| logic.flip_flop.is_none());
+                add(output.map(Onward::Net), mux + delays.lut_to_output[pin]);
+                add(logic.cascade.map(Onward::Net), mux + delays.lut_to_cascade[pin]);
+                add(register, mux + delays.lut_setup[pin]);
+            }
+            if pin == 1 || pin == 2 {
+                add(logic.carry_out().map(Onward::Net), mux + delays.lut_to_carry[pin]);
+            }
+        }
+        Port::CarryIn => add(logic.carry_out().map(Onward::Net), delays.carry),
+        Port::Enable => add(register, delays.enable_mux + SETUP),
+        Port::Reset => add(register, delays.reset_mux + SETUP),
+        _ => {}
+    }
+}
+
+fn through_block(
+    block: &Block,
+    port: &str,
+    delays: &Delays,
+    add: &mut impl FnMut(Option<Onward>, Picoseconds),
+) {
+    let mut to_outputs = |delay| {
+        let outputs = block.pins.iter().filter(|pin| pin.direction == Direction::Output);
+        outputs.for_each(|pin| add(Some(Onward::Net(pin.net)), delay));
+    };
+    match block.resource {
+        Resource::GlobalBuffer => to_outputs(delays.global_buffer),
+        Resource::Dsp if block.net("CLK").is_none() => {
+            to_outputs(delays.input_mux + delays.dsp_through)
+        }
+        _ => {
+            let mux = match port {
+                "RCLKE" | "WCLKE" | "CLOCK_ENABLE" => delays.enable_mux,
+                "RE" | "WE" => delays.reset_mux,
+                _ => delays.input_mux,
+            };
+            add(block_edge(block, port).map(Onward::Register), mux + SETUP);
+        }
+    }
+}
+
+fn flip_flop_edge(logic: &LogicCell) -> Option<ClockEdge> {
+    let controls = logic.controls()?;
+    Some(ClockEdge { clock: controls.clock?, falling: controls.falling_edge })
+}
+
+/// The clock edge on which a block's port is registered. Like nextpnr, this takes every port of a
+/// DSP with a clock for registered.
+fn block_edge(block: &Block, port: &str) -> Option<ClockEdge> {
+    let edge = |clock: &str, inverter: &str| {
+        Some(ClockEdge { clock: block.net(clock)?, falling: block.parameters.is_set(inverter) })
+    };
+    match block.resource {
+        Resource::Ram if port.starts_with('R') => edge("RCLK", "NEG_CLK_R"),
+        Resource::Ram => edge("WCLK", "NEG_CLK_W"),
+        Resource::Dsp => edge("CLK", "NEG_TRIGGER"),
+        Resource::Spram => edge("CLOCK", ""),
+        Resource::Io => {
+            let pin_type = PinType::of(block);
+            let (input, output) =
+                (edge("INPUT_CLK", "NEG_TRIGGER"), edge("OUTPUT_CLK", "NEG_TRIGGER"));
+            let opposite = |edge: ClockEdge| ClockEdge { falling: !edge.falling, ..edge };
+            match port {
+                "D_IN_0" => input.filter(|_| pin_type.registers_input()),
+                "D_IN_1" => input.map(opposite),
+                "D_OUT_0" => output.filter(|_| pin_type.registers_data()),
+                "D_OUT_1" => output.map(opposite),
+                "OUTPUT_ENABLE" => output.filter(|_| pin_type.registers_enable()),
+                "CLOCK_ENABLE" => output.or(input),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,106 @@
+//! The delay of a routed connection, as a table by the offset between its ends.
+//!
+//! Delay is a staircase, not a slope: a tile reaches its eight neighbours directly, and its row
+//! and column by one long wire.
+
+use crate::device::{Delays, Picoseconds, Tile};
+
+/// The largest offset: the width of the largest die, and the height of a DSP.
+const REACH: i32 = 38;
+const STRIDE: i32 = 2 * REACH + 1;
+
+/// A tile as one number, such that the difference of two tells their offset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct Spot(pub u16);
+
+impl Spot {
+    #[inline(always)]
+    pub fn of(tile: Tile) -> Self {
+        Self(u16::from(tile.y) * STRIDE as u16 + u16::from(tile.x))
+    }
+}
+
+/// How a connection gets to the tile of its sink.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// Through the fabric, to any local track.
+    Data,
+    /// Through the fabric, to one of the few tracks that reach an enable or a reset.
+    Control,
+    /// As `Data`, except that within a tile it takes the LUT cascade.
+    Cascade,
+    /// From a carry to the next cell.
+    Carry,
+    /// On a global network or another wire of its own.
+    Direct,
+}
+
+const ROUTES: [Route; 5] =
+    [Route::Data, Route::Control, Route::Cascade, Route::Carry, Route::Direct];
+
+/// A route, with the offset of its ports from the sites of their cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Course(u16);
+
+impl Course {
+    pub fn new(route: Route, [dx, dy]: [i8; 2]) -> Self {
+        let centre = route as i32 * STRIDE * STRIDE + REACH * STRIDE + REACH;
+        Self((centre + i32::from(dy) * STRIDE + i32::from(dx)) as u16)
+    }
+
+    pub fn route(self) -> Route {
+        ROUTES[usize::from(self.0) / (STRIDE * STRIDE) as usize]
+    }
+
+    /// The same course, for a look-up from the sink to the driver.
+    pub fn reversed(self) -> Self {
+        Self(2 * Self::new(self.route(), [0, 0]).0 - self.0)
+    }
+}
+
+pub struct WireDelays {
+    /// As long as a `u16` can count, so that a look-up needs no bounds check.
+    table: Box<[Picoseconds; 1 << 16]>,
+    /// What one more tile of distance costs, on average.
+    pub per_tile: Picoseconds,
+}
+
+impl WireDelays {
+    pub fn new(delays: &Delays) -> Self {
+        let mut table = vec![0.0; 1 << 16];
+        let offsets = itertools::iproduct!(ROUTES, -REACH..=REACH, -REACH..=REACH);
+        for (entry, (route, dy, dx)) in table.iter_mut().zip(offsets) {
+            *entry =
+                expected(delays, route, dx.unsigned_abs() as usize, dy.unsigned_abs() as usize);
+        }
+        let per_tile = (delays.to_data[4][4] - delays.to_data[0][0]) / 8.0;
+        Self { table: table.try_into().expect("it has that length"), per_tile }
+    }
+
+    #[inline(always)]
+    pub fn between(&self, course: Course, from: Spot, to: Spot) -> Picoseconds {
+        self.table[usize::from(course.0.wrapping_add(to.0).wrapping_sub(from.0))]
+    }
+}
+
+fn expected(delays: &Delays, route: Route, columns: usize, rows: usize) -> Picoseconds {
+    let is_same_tile = columns == 0 && rows == 0;
+    let fastest =
+        |table: &[Vec<Picoseconds>]| table[rows.min(table.len() - 1)][columns.min(table.len() - 1)];
+    let routed = |table| {
+        let (fastest, local) = (fastest(table), delays.to_data[0][0]);
+        let step = if is_same_tile { 0.0 } else { crate::knob!("NEIGH", 0.05) * local };
+        fastest + crate::knob!("DETOUR", 0.08) * (fastest - local) + step
+    };
+    match route {
+        // The cascade leaves the LUT sooner than its output does, but enters by the slower `I2`.
+        Route::Cascade if is_same_tile => {
+            delays.lut_to_cascade[3] - 2.0 * delays.lut_to_output[3] + delays.lut_to_output[2]
+        }
+        Route::Data | Route::Cascade => routed(&delays.to_data),
+        Route::Control => routed(&delays.to_control),
+        Route::Carry if !is_same_tile => delays.carry_between_tiles,
+        Route::Carry | Route::Direct => 0.0,
+    }
+}

@@ -1,0 +1,88 @@
+//! Puts busy enables and resets on the global networks that the clocks have left.
+//!
+//! A global network frees a track in every tile that it reaches, but the way to its buffer on the
+//! edge of the die is slow. So a net is promoted by its slack, and not by its fanout alone.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+
+use crate::design::{Design, NetId, Pin, Port, Positions, Wiring};
+use crate::device::{CELLS_PER_TILE, GLOBAL_NETWORKS, Resource, Site};
+use crate::global::continuous_delay;
+use crate::legalize::parities_needed;
+use crate::numeric::squared_distance;
+use crate::timing::{Connection, Course, Route, Timer, WireDelays};
+
+/// Fewer flip-flops than this save no more routing than the way to the buffer costs.
+const LEAST_FANOUT: usize = 16;
+/// Above this share of the logic cells, tracks matter more than speed.
+const CROWDED: f32 = 0.95;
+
+pub fn promote_controls(design: &mut Design, positions: &mut Positions) {
+    let (wiring, die) = (Wiring::of(design), design.device.die());
+    let wires = WireDelays::new(design.device.delays());
+    let mut timer = Timer::new(design, &wiring);
+    timer.update_with(|connection| continuous_delay(&wires, connection, &positions.raw));
+    let margin =
+        crate::knob!("MARGIN", 0.25) * timer.clocks().map(|clock| clock.period).fold(0.0, f32::max);
+    let slacks = timer.slacks();
+    let controls = timer.graph.connections.iter().zip(slacks).filter(|(c, _)| {
+        matches!(c.sink.port, Port::Reset | Port::Enable) && !wiring.is_global(c.net)
+    });
+    let by_net =
+        controls.into_group_map_by(|(c, _)| (c.net, usize::from(c.sink.port == Port::Enable)));
+
+    let buffers = design.cells_of(Resource::GlobalBuffer).collect_vec();
+    let mut spare = GLOBAL_NETWORKS - buffers.len();
+    let mut open = [0, 1].map(|parity| {
+        (parity..GLOBAL_NETWORKS).step_by(2).map(|n| die.global_buffer(n)).collect_vec()
+    });
+    for &buffer in &buffers {
+        match (design.cells[buffer].fixed, parities_needed(design, &wiring, buffer)) {
+            (Some(site), _) => {
+                open.iter_mut().for_each(|sites| sites.retain(|&other| other != site))
+            }
+            (None, [true, _]) => drop(open[0].pop()),
+            (None, [_, true]) => drop(open[1].pop()),
+            (None, _) => {}
+        }
+    }
+    let sites = die.logic_tiles().count() * CELLS_PER_TILE;
+    let is_crowded = design.cells_of(Resource::Logic).count() as f32 > CROWDED * sites as f32;
+
+    let busiest = by_net.into_iter().filter(|(_, sinks)| sinks.len() >= LEAST_FANOUT);
+    for ((net, parity), sinks) in busiest.sorted_by_key(|(key, sinks)| (Reverse(sinks.len()), *key))
+    {
+        let source = positions[sinks[0].0.driver];
+        let distance = |site: &Site| squared_distance(source, site.tile.centre()) as u32;
+        let Some(nearest) =
+            open[parity].iter().position_min_by_key(|site| distance(site)).filter(|_| spare > 0)
+        else {
+            continue;
+        };
+        let site = open[parity][nearest].tile.centre();
+        let to_buffer = Connection {
+            driver: 0.into(),
+            sink: Pin { cell: 1.into(), port: Port::Block(0) },
+            course: Course::new(Route::Data, [0; 2]),
+            net,
+        };
+        let buffered = continuous_delay(&wires, &to_buffer, &[source, site])
+            + design.device.delays().global_buffer;
+        let has_time = |&(c, slack): &(&Connection, f32)| {
+            slack + continuous_delay(&wires, c, &positions.raw) - buffered > margin
+        };
+        if is_crowded || sinks.iter().all(has_time) {
+            promote(design, net, parity, sinks.iter().map(|(c, _)| c.sink));
+            positions.push(site);
+            open[parity].remove(nearest);
+            spare -= 1;
+        }
+    }
+}
+
+fn promote(design: &mut Design, net: NetId, parity: usize, sinks: impl Iterator<Item = Pin>) {
+    let (_, global) = design.add_global_buffer(net, ["sr", "ce"][parity]);
+    sinks.for_each(|pin| design.cells[pin.cell].reconnect(pin.port, global));
+}
