@@ -123,6 +123,8 @@ fn a_port_without_a_pin_is_refused() {
 fn a_target_that_cannot_hold_the_design_is_refused() {
     for (design, target, words) in [
         ("counter", "--hx1k --package dip40", &["dip40", "tq144"][..]),
+        ("counter", "--freq 0", &["0 MHz"]),
+        ("counter", "--freq nan", &["NaN MHz"]),
         ("counter", "--top absent", &["absent", "counter"]),
         ("flip-flops", "--lp384 --package qn32", &["pins", "29", "21"]),
         ("memory", "--lp384 --package cm49", &["RAM", "LP384"]),
@@ -154,8 +156,6 @@ fn bad_usage_exits_with_2() {
         ("place design.json -o out.json --hx1k --up5k", "--up5k"),
         ("place design.json -o out.json --placer best", "spectral-force"),
         ("place design.json -o out.json --seed one", "--seed"),
-        ("place design.json -o out.json --freq 0", "--freq"),
-        ("place design.json -o out.json --freq nan", "--freq"),
     ] {
         assert_mentions(&workspace.frazil(arguments).exits_with(2), &[cause]);
     }

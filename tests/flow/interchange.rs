@@ -20,7 +20,11 @@ fn nextpnrs_output_can_be_placed_again((version, stop, design): (&str, &str, &st
 
 test_each!(nextpnrs_output_can_be_placed_again {
     packed_by_the_old: (crate::support::OLD_NEXTPNR, "--pack-only", "memory"),
-    placed_by_the_old: (crate::support::OLD_NEXTPNR, "--no-route", "offset-buses"),
+    placed_by_the_old: (
+        crate::support::OLD_NEXTPNR,
+        "--no-route --pcf-allow-unconstrained",
+        "offset-buses"
+    ),
     packed_by_the_new: (crate::support::NEXTPNR, "--pack-only", "long-chain"),
     placed_by_the_new: (crate::support::NEXTPNR, "--no-route", "uart"),
     routed_by_the_new: (crate::support::NEXTPNR, "", "pad-kinds"),
