@@ -10,6 +10,17 @@ pub fn stream(seed: u64, index: u64) -> Rng {
     Rng::seed_from_u64(seed ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
+/// Like [`std::array::from_fn`], but always inlined, so that it becomes vector instructions of
+/// whichever kind its caller is compiled for.
+#[inline(always)]
+pub fn lanes<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
+    let mut lanes = [T::default(); N];
+    for (index, lane) in lanes.iter_mut().enumerate() {
+        *lane = value(index);
+    }
+    lanes
+}
+
 /// `e^x` to four digits, saturating at the ends of the `f32` range. Unlike the C library's, it is
 /// inlined into vector loops.
 #[inline(always)]

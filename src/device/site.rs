@@ -141,8 +141,8 @@ impl Site {
             _ => local.rsplit_once('_').or_else(|| local.split_at_checked(2))?,
         };
         let place = [x.parse().ok()?, y.parse().ok()?, index.parse().ok()?];
-        Some(Self::new(Resource::of_site_name(kind)?, place))
-            .filter(|site| site.to_string() == name)
+        let site = Self::new(Resource::of_site_name(kind)?, place);
+        Some(site).filter(|site| compact_str::format_compact!("{site}") == name)
     }
 }
 

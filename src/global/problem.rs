@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::graph::{Graph, NetModel};
+use crate::numeric::lanes;
 use crate::rows::Rows;
 
 pub type Point = [f32; 2];
@@ -58,9 +59,8 @@ impl Problem {
     pub fn wirelength(&self, nodes: &[Point]) -> f32 {
         let half_perimeter = |net: &[u32]| {
             let corners = net.iter().map(|&node| nodes[node as usize]).map(|[x, y]| [x, y, -x, -y]);
-            let larger = |a: [f32; 4], b: [f32; 4]| {
-                std::array::from_fn(|k| if a[k] > b[k] { a[k] } else { b[k] })
-            };
+            let larger =
+                |a: [f32; 4], b: [f32; 4]| lanes(|k| if a[k] > b[k] { a[k] } else { b[k] });
             corners.reduce(larger).map_or(0.0, |reach| reach.iter().sum())
         };
         self.nets.iter().map(half_perimeter).sum()

@@ -11,7 +11,7 @@ use nalgebra::SMatrix;
 use rand::RngExt;
 
 use super::Graph;
-use crate::numeric::Rng;
+use crate::numeric::{Rng, lanes};
 use crate::rows::Rows;
 
 pub const LANES: usize = 8;
@@ -39,7 +39,7 @@ pub fn low_modes(graph: &Graph, regularization: f32, rounds: usize, rng: &mut Rn
     block
         .iter()
         .zip(&operator.root_degrees)
-        .map(|(lanes, root)| lanes.map(|value| value / root))
+        .map(|(entries, root)| entries.map(|value| value / root))
         .collect()
 }
 
@@ -71,11 +71,11 @@ impl Operator {
     fn deflate(&self, block: &mut [Lanes]) {
         let norm: f32 = self.root_degrees.iter().map(|root| root * root).sum();
         let mut along = [0.0; LANES];
-        for (lanes, root) in block.iter().zip(&self.root_degrees) {
-            along = std::array::from_fn(|lane| along[lane] + lanes[lane] * root);
+        for (entries, root) in block.iter().zip(&self.root_degrees) {
+            along = lanes(|lane| along[lane] + entries[lane] * root);
         }
-        for (lanes, root) in block.iter_mut().zip(&self.root_degrees) {
-            *lanes = std::array::from_fn(|lane| lanes[lane] - along[lane] * (root / norm));
+        for (entries, root) in block.iter_mut().zip(&self.root_degrees) {
+            *entries = lanes(|lane| entries[lane] - along[lane] * (root / norm));
         }
     }
 
@@ -104,14 +104,13 @@ impl Operator {
         // Shifted up, real modes sort before the empty directions.
         let shifted = inner_products(block, &image) + 2.0 * inner_products(block, block);
         let ritz = (whiten.transpose() * shifted * whiten).symmetric_eigen();
-        let mut order: [usize; LANES] = std::array::from_fn(|lane| lane);
+        let mut order: [usize; LANES] = lanes(|lane| lane);
         order.sort_by(|&a, &b| ritz.eigenvalues[b].total_cmp(&ritz.eigenvalues[a]));
         let rotation = whiten * ritz.eigenvectors;
-        let rows: [Lanes; LANES] =
-            std::array::from_fn(|row| order.map(|column| rotation[(row, column)] as f32));
-        for lanes in block {
-            *lanes = lanes.iter().zip(&rows).fold([0.0; LANES], |sum, (value, row)| {
-                std::array::from_fn(|lane| sum[lane] + value * row[lane])
+        let rows: [Lanes; LANES] = lanes(|row| order.map(|column| rotation[(row, column)] as f32));
+        for entries in block {
+            *entries = entries.iter().zip(&rows).fold([0.0; LANES], |sum, (value, row)| {
+                lanes(|lane| sum[lane] + value * row[lane])
             });
         }
         ritz.eigenvalues[order[LANES - 1]] as f32 - 2.0
@@ -125,11 +124,9 @@ fn multiply(rows: &Rows<(u32, f32)>, x: &[Lanes], gains: [f32; 3], out: &mut [La
         let mut sum = [0.0; LANES];
         for &(other, weight) in row {
             let other = &x[other as usize];
-            sum = std::array::from_fn(|lane| sum[lane] + weight * other[lane]);
+            sum = lanes(|lane| sum[lane] + weight * other[lane]);
         }
-        *out = std::array::from_fn(|lane| {
-            gains[0] * sum[lane] + gains[1] * own[lane] + gains[2] * out[lane]
-        });
+        *out = lanes(|lane| gains[0] * sum[lane] + gains[1] * own[lane] + gains[2] * out[lane]);
     }
 }
 
@@ -138,8 +135,7 @@ fn inner_products(left: &[Lanes], right: &[Lanes]) -> Small {
     let mut sums = [[0.0f64; LANES]; LANES];
     for (left, right) in left.iter().zip(right) {
         for (sum, &factor) in sums.iter_mut().zip(left) {
-            *sum =
-                std::array::from_fn(|lane| sum[lane] + f64::from(factor) * f64::from(right[lane]));
+            *sum = lanes(|lane| sum[lane] + f64::from(factor) * f64::from(right[lane]));
         }
     }
     Small::from_fn(|row, column| (sums[row][column] + sums[column][row]) / 2.0)

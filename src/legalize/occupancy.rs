@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::design::{Design, Wiring};
 use crate::device::{CELLS_PER_TILE, TRACKS_PER_TILE};
+use crate::numeric::lanes;
 
 /// A cell's index. A design that fits any iCE40 has fewer cells than this can count.
 pub type Member = u16;
@@ -107,7 +108,7 @@ impl Occupancy {
     pub fn remove(&mut self, member: Member, demand: Demand) {
         self.count -= 1;
         let last = self.members[usize::from(self.count)];
-        self.members = self.members.map(|other| if other == member { last } else { other });
+        self.members = lanes(|k| if self.members[k] == member { last } else { self.members[k] });
         self.load.inputs -= demand.inputs;
         self.flip_flops -= u8::from(demand.has_flip_flop());
         if self.flip_flops == 0 {

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use typed_index_collections::TiVec;
 
-use super::stamp::{FIXED, Stamp};
+use super::stamp::{FIXED, Stamp, suits_clock_name};
 use crate::design::{self, CarryInput, CellKind, Design, LogicCell, NetId, Placement, Wiring};
-use crate::device::Site;
+use crate::device::{Resource, Site};
 use crate::netlist::{
     Bit, Bits, Cell, Connection, Direction, Name, Netlist, Properties, Value, Wire,
 };
@@ -20,6 +20,7 @@ pub fn export(design: &Design, placement: &Placement) -> Netlist {
     let cells = design.cells.raw.par_iter().zip(&placement.raw);
     let mut cells: Vec<Cell> =
         cells.map(|(cell, &site)| export_cell(cell, site, &wiring)).collect();
+    share_clock_edges(&mut cells, placement);
     let mut cell_names = Namer::default();
     for cell in &mut cells {
         cell.name = cell_names.unique(std::mem::take(&mut cell.name));
@@ -78,9 +79,22 @@ fn clock_nets(design: &Design, wiring: &Wiring) -> TiVec<NetId, bool> {
     design.nets.keys().map(clocks).collect()
 }
 
-/// A clock's target reaches the router on a line of a PCF, where these characters have a meaning.
 fn pcf_safe(name: &str) -> Name {
-    name.chars().map(|c| if c.is_ascii_graphic() && c != '#' { c } else { '_' }).collect()
+    name.chars().map(|c| if suits_clock_name(c) { c } else { '_' }).collect()
+}
+
+/// An IO tile has one bit for its clock edge. nextpnr writes it once for each pad, and aborts or
+/// loses it if an unclocked pad disagrees with its twin.
+fn share_clock_edges(cells: &mut [Cell], placement: &Placement) {
+    let pads = || placement.iter().enumerate().filter(|(_, site)| site.resource == Resource::Io);
+    let falling = pads().filter(|&(index, _)| cells[index].parameters.is_set("NEG_TRIGGER"));
+    let twins: Vec<Site> = falling.map(|(_, site)| site.twin_pad()).collect();
+    for (index, _) in pads().filter(|(_, site)| twins.contains(site)) {
+        let pad = &mut cells[index];
+        if ["INPUT_CLK", "OUTPUT_CLK"].iter().all(|clock| pad.net(clock).is_none()) {
+            pad.parameters.set("NEG_TRIGGER", Value::flag(true));
+        }
+    }
 }
 
 #[derive(Default)]

@@ -125,11 +125,9 @@ impl Router {
     }
 }
 
-/// Clock targets do not travel in the JSON. A name that could end its line is left out.
+/// Clock targets do not travel in the JSON.
 fn clock_lines(stamp: &Stamp) -> String {
-    let is_word = |name: &str| name.chars().all(|c| c.is_ascii_graphic() && c != '#');
-    let clocks = stamp.clocks.iter().filter(|(name, _)| is_word(name));
-    clocks.map(|(name, mhz)| format!("set_frequency {name} {mhz}\n")).join("")
+    stamp.clocks.iter().map(|(name, mhz)| format!("set_frequency {name} {mhz}\n")).join("")
 }
 
 fn version_of(program: &Path) -> Result<Option<(u32, u32)>, String> {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use crate::constraints::checked_frequency;
 use crate::device::Device;
 use crate::error::{Error, Result};
@@ -46,7 +48,7 @@ impl Stamp {
         let stamp = Self {
             device: Device::new(text(DEVICE)?, Some(text(PACKAGE)?))?,
             default_mhz: text(DEFAULT_MHZ)?.trim().parse().map_err(|_| damaged(DEFAULT_MHZ))?,
-            clocks: serde_json::from_str(text(CLOCKS)?).map_err(|_| damaged(CLOCKS))?,
+            clocks: parse_clocks(text(CLOCKS)?).ok_or_else(|| damaged(CLOCKS))?,
         };
         for &mhz in stamp.clocks.values().chain([&stamp.default_mhz]) {
             checked_frequency(mhz)?;
@@ -55,7 +57,8 @@ impl Stamp {
     }
 
     pub fn attributes(&self) -> Properties {
-        let clocks = serde_json::to_string(&self.clocks).expect("the keys are strings");
+        // Not JSON, since nextpnr's `--write` does not escape the quotes in an attribute.
+        let clocks = self.clocks.iter().map(|(name, mhz)| format!("{name}={mhz}")).join(" ");
         Properties::from_iter([
             ("top", Value::bits(1, 32)),
             (FORMAT, Value::bits(FORMAT_VERSION, 32)),
@@ -65,6 +68,20 @@ impl Stamp {
             (CLOCKS, Value::text(&clocks)),
         ])
     }
+}
+
+fn parse_clocks(text: &str) -> Option<BTreeMap<String, f32>> {
+    let clock = |entry: &str| {
+        let (name, mhz) = entry.rsplit_once('=')?;
+        Some((name.to_owned(), mhz.parse().ok()?)).filter(|_| name.chars().all(suits_clock_name))
+    };
+    text.split_whitespace().map(clock).collect()
+}
+
+/// A clock's name goes into an attribute and onto a line of a PCF, where other characters have a
+/// meaning.
+pub fn suits_clock_name(character: char) -> bool {
+    character.is_ascii_graphic() && !matches!(character, '#' | '"' | '\\')
 }
 
 /// The device that frazil or nextpnr has recorded in a netlist.

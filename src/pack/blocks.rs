@@ -3,6 +3,7 @@
 use compact_str::format_compact;
 
 use super::fabric::{BlockPrimitive, Fabric, Origin, Signal};
+use super::ports;
 use crate::design::{Block, BlockPin, CellKind, PadNeeds, PinType};
 use crate::device::Resource;
 use crate::error::{Error, Result};
@@ -39,23 +40,6 @@ pub fn is_unsupported_primitive(cell_type: &str) -> bool {
     families.iter().any(|family| cell_type.starts_with(family))
 }
 
-/// A bus and its direction, for the ports that a block is known by.
-fn describe_port(resource: Resource, port: &str) -> (bool, Direction) {
-    let (buses, outputs): (&[&str], &[&str]) = match resource {
-        Resource::Ram => (&["RDATA", "RADDR", "WADDR", "MASK", "WDATA"], &["RDATA"]),
-        Resource::Dsp => (&["A", "B", "C", "D", "O"], &["O", "CO", "ACCUMCO", "SIGNEXTOUT"]),
-        Resource::Spram => (&["ADDRESS", "DATAIN", "MASKWREN", "DATAOUT"], &["DATAOUT"]),
-        _ => (&[], &["D_IN", Block::BUFFER_OUTPUT]),
-    };
-    let stem = port.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('_');
-    let direction = match port {
-        Block::PACKAGE_PIN => Direction::Inout,
-        _ if outputs.contains(&stem) => Direction::Output,
-        _ => Direction::Input,
-    };
-    (buses.contains(&port), direction)
-}
-
 pub fn import(
     fabric: &mut Fabric,
     cell: &Cell,
@@ -69,11 +53,13 @@ pub fn import(
     }
     let mut pins = Vec::new();
     for connection in &cell.connections {
-        let (is_bus, direction) = describe_port(resource, &connection.port);
+        let Some(ports::Shape { width, direction }) = ports::shape(&cell.kind, &connection.port)
+        else {
+            continue;
+        };
         for (index, &bit) in connection.bits.iter().enumerate() {
             let name: Name = match connection.port.as_str() {
-                port if is_bus => format_compact!("{port}_{index}"),
-                _ if index > 0 => break,
+                port if width > 1 => format_compact!("{port}_{index}"),
                 "RCLKN" => "RCLK".into(),
                 "WCLKN" => "WCLK".into(),
                 port => port.into(),

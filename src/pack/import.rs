@@ -3,10 +3,10 @@
 use compact_str::format_compact;
 use itertools::Itertools;
 
-use super::blocks;
 use super::fabric::{
     CarryPrimitive, Fabric, FlipFlopPrimitive, LutPrimitive, Origin, Signal, Tristate,
 };
+use super::{blocks, ports};
 use crate::constraints::DEFAULT_MHZ;
 use crate::design::{ADDED_BUFFER_PREFIX, Block, Design, Lut, NetId};
 use crate::device::{Device, Resource, Site};
@@ -39,6 +39,7 @@ struct Importer {
 impl Importer {
     /// Returns whether the type is one that frazil packs.
     fn add(&mut self, cell: &Cell) -> Result<bool> {
+        ports::check(cell)?;
         match cell.kind.as_str() {
             "$scopeinfo" | "$specify2" | "$specify3" | "$specrule" => {}
             "SB_LUT4" => {

@@ -12,6 +12,7 @@ mod import;
 mod logic;
 mod pads;
 mod pins;
+mod ports;
 mod simplify;
 
 use crate::constraints::Constraints;

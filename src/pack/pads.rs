@@ -15,7 +15,7 @@ pub fn add_pads(fabric: &mut Fabric, netlist: &Netlist) -> Result<()> {
     for &bit in netlist.ports.iter().flat_map(|port| &port.wire.bits) {
         fabric.signal(Some(bit));
     }
-    let mut maker = PadMaker::new(fabric)?;
+    let mut maker = PadMaker::new(fabric, netlist.settings.get("synth").is_some())?;
     fabric.design.ports = netlist.ports.clone();
     // Inputs go first, so that an output wired to one finds its net driven.
     for direction in [Direction::Input, Direction::Inout, Direction::Output] {
@@ -67,10 +67,12 @@ struct PadMaker {
     on_port: TiVec<NetId, bool>,
     /// The `SB_IO` cells in the netlist, by the net on their `PACKAGE_PIN`.
     instantiated: FxHashMap<NetId, usize>,
+    /// The netlist has been through a packer, so it has all its pads.
+    is_packed: bool,
 }
 
 impl PadMaker {
-    fn new(fabric: &Fabric) -> Result<Self> {
+    fn new(fabric: &Fabric, is_packed: bool) -> Result<Self> {
         let mut drivers = fabric.design.per_net(None);
         for (net, origin) in fabric.driven_nets() {
             if let Some(Driver::Logic(other)) =
@@ -91,12 +93,22 @@ impl PadMaker {
             }
         }
         let (readers, on_port) = (fabric.count_readers(), fabric.design.per_net(false));
-        Ok(Self { drivers, readers, on_port, instantiated })
+        Ok(Self { drivers, readers, on_port, instantiated, is_packed })
     }
 
     /// Finds or makes the pad, and returns the net on its `PACKAGE_PIN`.
     fn pad_for(&mut self, fabric: &mut Fabric, port: &PortBit) -> Result<NetId> {
         let signal = fabric.signal(Some(port.bit));
+        // nextpnr pads a bus such as `[9:6]` down to bit 0, with bits that lead nowhere.
+        if self.is_packed
+            && signal.net().is_none_or(|net| {
+                !self.instantiated.contains_key(&net)
+                    && self.readers[net] == 0
+                    && self.drivers[net].is_none()
+            })
+        {
+            return Ok(fabric.design.add_net(port.name.clone()));
+        }
         let Some(net) = signal.net() else {
             let drives = port.direction != Direction::Input && signal != Signal::Open;
             return match drives {

@@ -7,7 +7,7 @@ use super::circuit::{Circuit, NETS_PER_CELL, NetIndex};
 use super::state::State;
 use crate::device::{CELLS_PER_TILE, Tile};
 use crate::legalize::{Demand, Member};
-use crate::numeric::Rng;
+use crate::numeric::{Rng, lanes};
 
 /// Stands for an empty site.
 pub const NOBODY: Member = Member::MAX;
@@ -206,7 +206,7 @@ fn without(
 ) -> [NetIndex; NETS_PER_CELL] {
     let mut kept = nets;
     for other in others {
-        kept = std::array::from_fn(|index| if nets[index] == other { 0 } else { kept[index] });
+        kept = lanes(|index| if nets[index] == other { 0 } else { kept[index] });
     }
     kept
 }

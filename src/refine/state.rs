@@ -10,6 +10,7 @@ use super::circuit::{Circuit, NETS_PER_CELL, NetIndex};
 use super::table::Table;
 use crate::device::{Die, Tile};
 use crate::legalize::{Grid, Member, Occupancy};
+use crate::numeric::lanes;
 use crate::timing::Spot;
 
 /// How far a tile lies to the right, up, to the left and down.
@@ -118,8 +119,8 @@ impl State {
     /// The growth of `nets` if one of their cells goes from one tile to another.
     #[inline(always)]
     pub fn stretch(&self, nets: [NetIndex; NETS_PER_CELL], from: Tile, to: Tile) -> i32 {
-        let furthest: [u8; 32] = cast(nets.map(|net| u32::from_ne_bytes(self.furthest[net])));
-        let second: [u8; 32] = cast(nets.map(|net| u32::from_ne_bytes(self.second[net])));
+        let furthest: [u8; 32] = cast::<[u32; 8], _>(lanes(|k| cast(self.furthest[nets[k]])));
+        let second: [u8; 32] = cast::<[u32; 8], _>(lanes(|k| cast(self.second[nets[k]])));
         let old: [u8; 32] = cast([u32::from_ne_bytes(reach_of(from)); NETS_PER_CELL]);
         let new: [u8; 32] = cast([u32::from_ne_bytes(reach_of(to)); NETS_PER_CELL]);
         let mut growth = 0;
@@ -167,7 +168,7 @@ impl State {
 #[inline(always)]
 fn include((furthest, second): (Reach, Reach), reach: Reach) -> (Reach, Reach) {
     (
-        std::array::from_fn(|side| furthest[side].max(reach[side])),
-        std::array::from_fn(|side| second[side].max(furthest[side].min(reach[side]))),
+        lanes(|side| furthest[side].max(reach[side])),
+        lanes(|side| second[side].max(furthest[side].min(reach[side]))),
     )
 }

@@ -8,7 +8,7 @@
 use multiversion::multiversion;
 
 use crate::global::{Point, Problem, Spring};
-use crate::numeric::exp;
+use crate::numeric::{exp, lanes};
 use crate::rows::Rows;
 
 /// For `x`, `y`, `-x` and `-y` in units of γ: a first term each, then a second term each.
@@ -80,8 +80,7 @@ fn pull_by_nets(state: &mut Attraction, nodes: &[Point], sharpness: f32) {
         let (x, y) = ((x - centre[0]) * sharpness, (y - centre[1]) * sharpness);
         let along = [x, y, -x, -y];
         let power = [exp(along[0]), exp(along[1]), exp(along[2]), exp(along[3])];
-        *terms =
-            std::array::from_fn(|k| if k < 4 { power[k] } else { power[k - 4] * along[k - 4] });
+        *terms = lanes(|k| if k < 4 { power[k] } else { power[k - 4] * along[k - 4] });
     }
 
     // With S = Σe and X = Σue, the slope of X/S at a pin is e (1 - X/S)/S + ue/S.
@@ -91,8 +90,8 @@ fn pull_by_nets(state: &mut Attraction, nodes: &[Point], sharpness: f32) {
         for &node in net {
             add(&mut sums, &node_terms[node as usize]);
         }
-        let inverse: [f32; 4] = std::array::from_fn(|k| 1.0 / sums[k]);
-        let factors = std::array::from_fn(|k| {
+        let inverse: [f32; 4] = lanes(|k| 1.0 / sums[k]);
+        let factors = lanes(|k| {
             if k < 4 { (1.0 - sums[k + 4] * inverse[k]) * inverse[k] } else { inverse[k - 4] }
         });
         for &node in net {
@@ -101,15 +100,14 @@ fn pull_by_nets(state: &mut Attraction, nodes: &[Point], sharpness: f32) {
     }
 
     for ((gradient, own), factors) in gradients.iter_mut().zip(&*node_terms).zip(&*net_terms) {
-        let slope: [f32; 4] =
-            std::array::from_fn(|k| own[k] * factors[k] + own[k + 4] * factors[k + 4]);
+        let slope: [f32; 4] = lanes(|k| own[k] * factors[k] + own[k + 4] * factors[k + 4]);
         *gradient = [slope[0] - slope[2], slope[1] - slope[3]];
     }
 }
 
 #[inline(always)]
 fn add(sum: &mut Terms, terms: &Terms) {
-    *sum = std::array::from_fn(|k| sum[k] + terms[k]);
+    *sum = lanes(|k| sum[k] + terms[k]);
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use rand::RngExt;
 
 use crate::global::{Point, Problem};
-use crate::numeric::Rng;
+use crate::numeric::{Rng, lanes};
 
 pub struct Density {
     bins: [usize; 2],
@@ -131,9 +131,8 @@ impl Density {
         self.samples.extend(points.iter().map(|&point| {
             let (bin, shares) = footprint(self.bins, point);
             let corners = [0, 1, columns, columns + 1].map(|offset| field[bin + offset]);
-            let mix: [f32; 4] = std::array::from_fn(|k| {
-                (0..4).map(|corner| shares[corner] * corners[corner][k]).sum()
-            });
+            let mix: [f32; 4] =
+                lanes(|k| (0..4).map(|corner| shares[corner] * corners[corner][k]).sum());
             [mix[0], mix[1], mix[2]]
         }));
     }

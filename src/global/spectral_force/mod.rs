@@ -103,7 +103,7 @@ fn spread(problem: &Problem, start: Vec<Point>, fill: f32, context: &mut Context
             swarm.add(
                 node.body as usize,
                 attraction.gradients[index],
-                attraction.weights[index] * knob!("KW", 0.5) / smoothing,
+                attraction.weights[index] * knob!("KW", 1.0) / smoothing,
             );
         }
         for &(body, site) in &anchors {

@@ -1,0 +1,102 @@
+//! The ports of each primitive. A connection to any other would be lost without a word.
+
+use super::blocks;
+use crate::device::Resource;
+use crate::error::{Error, Result};
+use crate::netlist::{Cell, Direction};
+
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub width: usize,
+    pub direction: Direction,
+}
+
+/// A port of a primitive, by Yosys's name for it or, as in `RADDR_3`, by nextpnr's.
+pub fn shape(cell_type: &str, port: &str) -> Option<Shape> {
+    declared(cell_type, port).or_else(|| {
+        let (bus, index) = port.rsplit_once('_')?;
+        let shape = declared(cell_type, bus)?;
+        (shape.width > 1 && index.parse::<usize>().ok()? < shape.width)
+            .then_some(Shape { width: 1, ..shape })
+    })
+}
+
+fn declared(cell_type: &str, port: &str) -> Option<Shape> {
+    use Direction::{Inout, Input, Output};
+    let (width, direction) = match blocks::resource_of(cell_type) {
+        None => match (cell_type, port) {
+            ("SB_LUT4" | "ICESTORM_LC", "I0" | "I1" | "I2" | "I3")
+            | ("ICESTORM_LC", "CIN" | "CLK" | "CEN" | "SR")
+            | ("SB_CARRY", "I0" | "I1" | "CI")
+            | ("$_TBUF_", "A" | "E") => (1, Input),
+            ("SB_LUT4", "O")
+            | ("ICESTORM_LC", "O" | "LO" | "COUT")
+            | ("SB_CARRY", "CO")
+            | ("$_TBUF_", "Y") => (1, Output),
+            _ => match (cell_type.strip_prefix("SB_DFF")?, port) {
+                (_, "Q") => (1, Output),
+                (_, "C" | "D") => (1, Input),
+                (variant, "E") if variant.contains('E') => (1, Input),
+                (variant, "R" | "S") if variant.ends_with(port) => (1, Input),
+                _ => return None,
+            },
+        },
+        Some(resource) => match (resource, port) {
+            (Resource::Io, "PACKAGE_PIN") => (1, Inout),
+            (Resource::Io, "D_IN_0" | "D_IN_1")
+            | (Resource::GlobalBuffer, "GLOBAL_BUFFER_OUTPUT")
+            | (Resource::Dsp, "CO" | "ACCUMCO" | "SIGNEXTOUT") => (1, Output),
+            (Resource::Io, "D_OUT_0" | "D_OUT_1" | "OUTPUT_ENABLE" | "LATCH_INPUT_VALUE")
+            | (Resource::Io, "INPUT_CLK" | "OUTPUT_CLK" | "CLOCK_ENABLE")
+            | (Resource::GlobalBuffer, "USER_SIGNAL_TO_GLOBAL_BUFFER")
+            | (
+                Resource::Ram,
+                "RCLK" | "RCLKN" | "RCLKE" | "RE" | "WCLK" | "WCLKN" | "WCLKE" | "WE",
+            )
+            | (Resource::Dsp, "CLK" | "CE" | "CI" | "ACCUMCI" | "SIGNEXTIN")
+            | (Resource::Dsp, "AHOLD" | "BHOLD" | "CHOLD" | "DHOLD" | "OHOLDTOP" | "OHOLDBOT")
+            | (Resource::Dsp, "IRSTTOP" | "IRSTBOT" | "ORSTTOP" | "ORSTBOT")
+            | (Resource::Dsp, "OLOADTOP" | "OLOADBOT" | "ADDSUBTOP" | "ADDSUBBOT")
+            | (
+                Resource::Spram,
+                "CLOCK" | "WREN" | "CHIPSELECT" | "STANDBY" | "SLEEP" | "POWEROFF",
+            ) => (1, Input),
+            (Resource::Spram, "MASKWREN") => (4, Input),
+            (Resource::Ram, "RADDR" | "WADDR") => (11, Input),
+            (Resource::Spram, "ADDRESS") => (14, Input),
+            (Resource::Ram, "MASK" | "WDATA")
+            | (Resource::Dsp, "A" | "B" | "C" | "D")
+            | (Resource::Spram, "DATAIN") => (16, Input),
+            (Resource::Ram, "RDATA") | (Resource::Spram, "DATAOUT") => (16, Output),
+            (Resource::Dsp, "O") => (32, Output),
+            _ => return None,
+        },
+    };
+    Some(Shape { width, direction })
+}
+
+/// Refuses a connection that a known primitive has no port for.
+pub fn check(cell: &Cell) -> Result<()> {
+    let is_known = || {
+        ["O", "CO", "Q", "Y"].iter().any(|output| declared(&cell.kind, output).is_some())
+            || blocks::resource_of(&cell.kind).is_some()
+    };
+    for connection in &cell.connections {
+        let (name, kind, port, bits) =
+            (&cell.name, &cell.kind, &connection.port, connection.bits.len());
+        let headline = match shape(kind, port) {
+            Some(shape) if bits > shape.width => format!(
+                "`{name}` connects {bits} bits to port `{port}`, which has {} on an {kind}",
+                shape.width
+            ),
+            None if bits > 0 && is_known() => {
+                format!("`{name}` connects port `{port}`, which an {kind} does not have")
+            }
+            _ => continue,
+        };
+        return Err(
+            Error::netlist(headline).help("check the instance against Yosys's ice40/cells_sim.v")
+        );
+    }
+    Ok(())
+}
