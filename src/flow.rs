@@ -7,11 +7,11 @@ use crate::design::{Design, Placement};
 use crate::device::Device;
 use crate::error::Result;
 use crate::netlist::Netlist;
-use crate::numeric::stream;
+use crate::optimize::{self, Allowance};
 use crate::options::Options;
 use crate::progress::{Observer, Stage};
 use crate::report::{self, Report};
-use crate::{files, global, legalize, nextpnr, pack, refine, tune, verify};
+use crate::{files, global, nextpnr, pack, verify};
 
 /// Packs and places a netlist. The result has passed the verifier.
 pub fn place(
@@ -22,37 +22,32 @@ pub fn place(
     observer: &dyn Observer,
 ) -> Result<Placed> {
     let progress = |fraction| observer.progress(fraction);
-    let [global_work, refine_work] = options.effort.work();
 
     observer.stage(Stage::Pack);
     let mut design = pack::pack(netlist, device, constraints, observer)?;
+    let allowance = Allowance::of(&design);
 
     observer.stage(Stage::Global);
-    let mut positions = global::place(
-        &design,
-        options.placer,
-        options.net_model,
-        global_work,
-        stream(options.seed, 0),
-        &progress,
-    );
+    let positions = global::place(&design, options, &progress);
 
     observer.stage(Stage::Legalize);
-    tune::promote_controls(&mut design, &mut positions);
-    let mut placement = legalize::legalize(&design, &positions)?;
+    let mut placement = optimize::settle(&mut design, positions, allowance, options)?;
 
     if options.refine {
         observer.stage(Stage::Refine);
-        placement =
-            refine::refine(&design, placement, refine_work, stream(options.seed, 1), &progress);
+        placement = optimize::improve(&mut design, placement, allowance, options, &progress);
     }
 
     observer.stage(Stage::Verify);
     let netlist = nextpnr::export(&design, &placement);
-    let verdict = verify_with_pins(&netlist, device, constraints).map_err(|error| {
+    let (verdict, timer) = rayon::join(
+        || verify_with_pins(&netlist, device, constraints),
+        || Report::time(&design, &placement),
+    );
+    let verdict = verdict.map_err(|error| {
         error.help("this is a fault in frazil: please report it, and try another --seed")
     })?;
-    let report = Report::new(&design, &placement, &verdict);
+    let report = Report::new(&design, &timer, &verdict);
     Ok(Placed { netlist, report, design, placement })
 }
 
@@ -60,7 +55,7 @@ pub fn place(
 pub fn check(netlist: Netlist, device: Device, constraints: &Constraints) -> Result<Placed> {
     let verdict = verify_with_pins(&netlist, device, constraints)?;
     let (design, placement) = nextpnr::adopt(&netlist, device, constraints)?;
-    let report = Report::new(&design, &placement, &verdict);
+    let report = Report::new(&design, &Report::time(&design, &placement), &verdict);
     Ok(Placed { netlist, report, design, placement })
 }
 

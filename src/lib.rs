@@ -31,6 +31,7 @@ mod rows;
 mod constraints;
 mod device;
 mod netlist;
+mod options;
 
 // What the stages share.
 mod design;
@@ -51,15 +52,18 @@ mod verify;
 #[doc(hidden)]
 pub mod cli;
 mod flow;
-mod options;
+mod optimize;
+
+#[cfg(test)]
+mod samples;
 
 pub use constraints::Constraints;
 pub use device::Device;
 pub use error::{Error, ErrorKind, Result};
 pub use flow::{Placed, check, place};
-pub use global::Placer;
+
 pub use graph::NetModel;
 pub use netlist::Netlist;
-pub use options::{Effort, Options};
+pub use options::{Effort, Options, Placer};
 pub use progress::{Observer, Stage};
 pub use report::{ClockEstimate, Report, StageTime, Usage};

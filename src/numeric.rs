@@ -27,14 +27,19 @@ pub fn lanes<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> T) -> [
 pub fn exp(x: f32) -> f32 {
     // Adding this rounds to an integer, and leaves that integer in the low bits.
     const ROUND: f32 = 12_582_912.0;
-    let power = x * std::f32::consts::LOG2_E;
-    let power = if power > -125.0 { power } else { -125.0 };
-    let power = if power < 125.0 { power } else { 125.0 };
+    let power = clamp(x * std::f32::consts::LOG2_E, -125.0, 125.0);
     let rounded = power + ROUND;
     let f = power - (rounded - ROUND);
     let fraction =
         1.0 + f * (0.693_124_2 + f * (0.240_222_4 + f * (0.055_906_3 + f * 0.009_671_3)));
     f32::from_bits(fraction.to_bits().wrapping_add(rounded.to_bits() << 23))
+}
+
+/// Like [`f32::clamp`], but in two instructions, and it turns NaN into `lower`.
+#[inline(always)]
+pub fn clamp(value: f32, lower: f32, upper: f32) -> f32 {
+    let value = if value > lower { value } else { lower };
+    if value < upper { value } else { upper }
 }
 
 /// The value a `fraction` of the way from `start` to `end`, in equal ratios.

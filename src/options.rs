@@ -1,6 +1,5 @@
 //! The choices that steer placement.
 
-use crate::global::Placer;
 use crate::graph::NetModel;
 
 /// How to place. Start from the default, and set the fields that should differ.
@@ -15,10 +14,20 @@ pub struct Options {
     pub net_model: NetModel,
     /// How much work to spend.
     pub effort: Effort,
-    /// Whether to improve the placement after it is legal.
-    pub refine: bool,
     /// Picks one of many placements.
     pub seed: u64,
+    /// Whether to improve the placement after it is legal. Cascades and copies need this.
+    pub refine: bool,
+    /// Whether to weigh connections by their timing. Cascades and copies need this too.
+    pub timing_driven: bool,
+    /// Whether a LUT may feed its neighbour over the direct wire between them.
+    pub cascade: bool,
+    /// Whether the LUTs on critical paths may be copied and regrouped.
+    pub replicate: bool,
+    /// Whether the default placer starts from the graph's spectrum, or else at random.
+    pub spectral_start: bool,
+    /// Whether the default placer goes on from its start by force-directed steps.
+    pub spread: bool,
 }
 
 impl Default for Options {
@@ -27,10 +36,26 @@ impl Default for Options {
             placer: Placer::default(),
             net_model: NetModel::default(),
             effort: Effort::default(),
-            refine: true,
             seed: 1,
+            refine: true,
+            timing_driven: true,
+            cascade: true,
+            replicate: true,
+            spectral_start: true,
+            spread: true,
         }
     }
+}
+
+/// A method of global placement.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Placer {
+    /// A spectral start, then wire attraction against density repulsion, weighted by timing
+    #[default]
+    SpectralForce,
+    /// Uniformly random positions: the control
+    Random,
 }
 
 /// How much work to spend. It is counted in steps, not in seconds, so results repeat.
@@ -46,13 +71,31 @@ pub enum Effort {
     Max,
 }
 
+/// What an effort stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Work {
+    /// Global placements to make, of which the best goes on.
+    pub starts: usize,
+    /// Force-directed steps in each.
+    pub steps: usize,
+    /// Passes of restructuring before legalization.
+    pub early_passes: usize,
+    /// Times that annealing stops for more restructuring, and the passes at each stop.
+    pub stops: usize,
+    pub passes_per_stop: usize,
+    /// Rounds of annealing, each with one timing analysis, and the moves per cell in each.
+    pub rounds: usize,
+    pub sweeps: usize,
+}
+
 impl Effort {
-    /// The work of global placement and of refinement, as multiples of the usual.
-    pub(crate) fn work(self) -> [f32; 2] {
+    #[rustfmt::skip]
+    pub(crate) fn work(self) -> Work {
+        use crate::knob;
         match self {
-            Self::Fast => [0.5, 0.25],
-            Self::Normal => [1.0, 1.0],
-            Self::Max => [2.0, 10.0],
+            Self::Fast => Work { starts: 1, steps: 120, early_passes: 2, stops: 0, passes_per_stop: 0, rounds: 40, sweeps: 4 },
+            Self::Normal => Work { starts: knob!("STARTS", 1) as usize, steps: knob!("GSTEPS", 400) as usize, early_passes: knob!("P0", 4) as usize, stops: knob!("LEGS", 1) as usize, passes_per_stop: knob!("P1", 3) as usize, rounds: knob!("R", 150) as usize, sweeps: knob!("SWEEPS", 5) as usize },
+            Self::Max => Work { starts: 6, steps: 600, early_passes: 4, stops: 4, passes_per_stop: 2, rounds: 700, sweeps: 10 },
         }
     }
 }

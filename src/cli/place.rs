@@ -33,9 +33,7 @@ pub struct Place {
     /// How much work to spend
     #[arg(long, value_enum, default_value_t)]
     effort: Effort,
-    /// Stop once the placement is legal
-    #[arg(long)]
-    no_refine: bool,
+
     /// Picks one of many placements
     #[arg(long, default_value_t = Options::default().seed, value_name = "N")]
     seed: u64,
@@ -51,6 +49,31 @@ pub struct Place {
     constraints: ConstraintFlags,
     #[command(flatten)]
     reports: ReportFlags,
+    #[command(flatten)]
+    switches: Switches,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Parts to switch off")]
+struct Switches {
+    /// Do not chain LUTs over the direct wires between them
+    #[arg(long)]
+    no_cascade: bool,
+    /// Do not copy or regroup LUTs
+    #[arg(long)]
+    no_replicate: bool,
+    /// Place for wirelength alone, with neither cascades nor copies
+    #[arg(long)]
+    no_tmdriv: bool,
+    /// Stop once the placement is legal
+    #[arg(long)]
+    no_refine: bool,
+    /// Start the default placer from random positions
+    #[arg(long)]
+    no_spectral_start: bool,
+    /// Legalize the default placer's start as it is
+    #[arg(long)]
+    no_spread: bool,
 }
 
 impl Place {
@@ -90,7 +113,12 @@ impl Place {
             placer: self.placer,
             net_model: self.net_model,
             effort: self.effort,
-            refine: !self.no_refine,
+            refine: !self.switches.no_refine,
+            timing_driven: !self.switches.no_tmdriv,
+            cascade: !self.switches.no_cascade,
+            replicate: !self.switches.no_replicate,
+            spectral_start: !self.switches.no_spectral_start,
+            spread: !self.switches.no_spread,
             seed: self.seed,
         }
     }

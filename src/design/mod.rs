@@ -115,6 +115,29 @@ impl Design {
         self.nets.push_and_get_key(derived)
     }
 
+    /// A net for a new LUT that stands in for the driver of `net`. It is named after that net.
+    pub fn add_helper_net(&mut self, net: NetId) -> NetId {
+        const MARK: &str = "$helper";
+        let Net { name, source } = &self.nets[net];
+        let stem = name.split(MARK).next().unwrap_or(name);
+        let helper = Net {
+            name: format_compact!("{stem}{MARK}{}", self.nets.len()),
+            source: source.clone(),
+        };
+        self.nets.push_and_get_key(helper)
+    }
+
+    /// Removes cells that are in no chain. The others keep their order.
+    pub fn remove_cells(&mut self, is_gone: &TiVec<CellId, bool>) {
+        let (mut new_ids, mut next) = (TiVec::<CellId, CellId>::new(), 0);
+        self.cells.retain(|_| {
+            let id = new_ids.push_and_get_key(next.into());
+            next += usize::from(!is_gone[id]);
+            !is_gone[id]
+        });
+        self.chains.iter_mut().flatten().for_each(|id| *id = new_ids[*id]);
+    }
+
     pub fn cells_of(&self, resource: Resource) -> impl Iterator<Item = CellId> + '_ {
         self.cells.keys().filter(move |&id| self.cells[id].resource() == resource)
     }

@@ -12,17 +12,7 @@ pub use model::{continuous_delay, place};
 pub use problem::{Mobility, Node, Point, Problem};
 
 use crate::numeric::Rng;
-
-/// A method of global placement.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Placer {
-    /// A spectral start, then wire attraction against density repulsion, weighted by timing
-    #[default]
-    SpectralForce,
-    /// Uniformly random positions: the control
-    Random,
-}
+use crate::options::{Options, Placer};
 
 /// What every method implements.
 trait GlobalPlacer {
@@ -33,8 +23,7 @@ trait GlobalPlacer {
 /// What a placer may use besides the problem.
 struct Context<'a> {
     rng: Rng,
-    /// Work to spend, as a multiple of the usual.
-    work: f32,
+
     critic: &'a mut dyn Critic,
     progress: &'a (dyn Fn(f32) + Sync),
 }
@@ -52,11 +41,12 @@ trait Critic {
     fn springs(&mut self, nodes: &[Point]) -> Vec<Spring>;
 }
 
-impl Placer {
-    fn method(self) -> &'static dyn GlobalPlacer {
-        match self {
-            Self::SpectralForce => &spectral_force::SpectralForce,
-            Self::Random => &random::Random,
-        }
+fn method(options: &Options) -> Box<dyn GlobalPlacer + Sync> {
+    match options.placer {
+        Placer::SpectralForce => Box::new(spectral_force::SpectralForce {
+            spectral_start: options.spectral_start,
+            steps: if options.spread { options.effort.work().steps } else { 0 },
+        }),
+        Placer::Random => Box::new(random::Random),
     }
 }

@@ -1,37 +1,49 @@
 //! A design as a [`Problem`]: a cell is a node, a chain is one body, and timing is the critic.
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
-use super::{Context, Critic, Mobility, Node, Placer, Point, Problem, Spring};
+use super::{Context, Critic, Mobility, Node, Point, Problem, Spring, method};
 use crate::design::{Design, Positions, Wiring};
 use crate::device::{CELLS_PER_TILE, Picoseconds, Resource, Tile};
 use crate::graph::NetModel;
-use crate::numeric::Rng;
-use crate::timing::{Connection, Route, Spot, Timer, WireDelays};
+use crate::numeric::stream;
+use crate::options::Options;
+use crate::timing::{Connection, Course, Route, Spot, Timer, WireDelays};
 
-pub fn place(
-    design: &Design,
-    placer: Placer,
-    net_model: NetModel,
-    work: f32,
-    rng: Rng,
-    progress: &(dyn Fn(f32) + Sync),
-) -> Positions {
-    let wiring = Wiring::of(design);
-    let (problem, timer) =
-        rayon::join(|| problem_of(design, &wiring, net_model), || Timer::new(design, &wiring));
-    let mut critic = TimingCritic {
-        weights: vec![0.0; timer.graph.connections.len()],
-        wires: WireDelays::new(design.device.delays()),
-        timer,
-        cells: design.cells.len(),
-        passes: 0,
+/// The best of as many global placements as the effort allows.
+pub fn place(design: &Design, options: &Options, progress: &(dyn Fn(f32) + Sync)) -> Positions {
+    let (wiring, wires) = (Wiring::of(design), WireDelays::new(design.device.delays()));
+    let (problem, timer) = rayon::join(
+        || problem_of(design, &wiring, options.net_model),
+        || Timer::new(design, &wiring),
+    );
+    let scale = if options.timing_driven {
+        crate::knob!("GTRADE", 3.0) * design.cells.len() as f32
+    } else {
+        0.0
     };
-    let bodies =
-        placer.method().place(&problem, &mut Context { rng, work, critic: &mut critic, progress });
-    let mut nodes = Vec::new();
-    problem.locate_nodes(&bodies, &mut nodes);
-    nodes.into()
+    let (method, starts) = (method(options), options.effort.work().starts);
+    let attempt = |start: usize| {
+        let weights = vec![0.0; timer.graph.connections.len()];
+        let mut critic =
+            TimingCritic { timer: timer.clone(), wires: &wires, weights, scale, passes: 0 };
+        let progress = |fraction| (start == 0).then(|| progress(fraction)).unwrap_or(());
+        let mut context = Context {
+            rng: stream(options.seed, start as u64),
+            critic: &mut critic,
+            progress: &progress,
+        };
+        let mut nodes = Vec::new();
+        problem.locate_nodes(&method.place(&problem, &mut context), &mut nodes);
+        critic.retime(&nodes);
+        (
+            problem.wirelength(&nodes) + scale * libm::logf(critic.timer.worst_strain().max(1e-9)),
+            nodes,
+        )
+    };
+    let attempts: Vec<(f32, Vec<Point>)> = (0..starts).into_par_iter().map(attempt).collect();
+    attempts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a start").1.into()
 }
 
 fn problem_of(design: &Design, wiring: &Wiring, net_model: NetModel) -> Problem {
@@ -95,34 +107,43 @@ fn problem_of(design: &Design, wiring: &Wiring, net_model: NetModel) -> Problem 
 }
 
 /// The delay of a connection between cells that are not on tiles yet.
-pub fn continuous_delay(
-    wires: &WireDelays,
-    connection: &Connection,
-    nodes: &[Point],
-) -> Picoseconds {
+#[inline]
+pub fn continuous_delay(wires: &WireDelays, course: Course, [from, to]: [Point; 2]) -> Picoseconds {
     const FURTHEST: f32 = 33.0;
-    let (from, to) = (nodes[connection.driver.index()], nodes[connection.sink.cell.index()]);
-    let [x, y] = [0, 1].map(|axis| ((to[axis] - from[axis]).abs().min(FURTHEST) + 0.5) as u8);
-    wires.between(connection.course, Spot::default(), Spot::of(Tile { x, y }))
+    let apart = |axis: usize| ((to[axis] - from[axis]).abs().min(FURTHEST) + 0.5) as u8;
+    wires.between(course, Spot::default(), Spot::of(Tile { x: apart(0), y: apart(1) }))
 }
 
-struct TimingCritic {
+struct TimingCritic<'a> {
     timer: Timer,
-    wires: WireDelays,
+    wires: &'a WireDelays,
     weights: Vec<f32>,
-    cells: usize,
+    /// Tiles of wirelength that the whole period is worth.
+    scale: f32,
     passes: usize,
 }
 
-impl Critic for TimingCritic {
+impl TimingCritic<'_> {
+    fn retime(&mut self, nodes: &[Point]) {
+        self.timer.update_with(|c| {
+            continuous_delay(
+                self.wires,
+                c.course,
+                [nodes[c.driver.index()], nodes[c.sink.cell.index()]],
+            )
+        });
+    }
+}
+
+impl Critic for TimingCritic<'_> {
     fn springs(&mut self, nodes: &[Point]) -> Vec<Spring> {
-        self.timer.update_with(|connection| continuous_delay(&self.wires, connection, nodes));
+        self.retime(nodes);
         self.passes += 1;
         let step = (1.0 / self.passes as f32).max(crate::knob!("GSTEP", 0.1));
         self.timer.blend_weights(&mut self.weights, crate::knob!("GSOFT", 0.05), step);
-        let scale = crate::knob!("GTRADE", 3.0) * self.cells as f32 * self.wires.per_tile;
+        let scale = self.scale * self.wires.per_tile;
         let spring = |(connection, weight): (&Connection, &f32)| {
-            let nodes = [connection.driver, connection.sink.cell].map(|cell| cell.index() as u32);
+            let nodes = [connection.driver.index() as u32, connection.sink.cell.index() as u32];
             let weight = (weight * scale).min(crate::knob!("GCAP", 10.0));
             let counts =
                 weight > 0.05 && !matches!(connection.course.route(), Route::Carry | Route::Direct);

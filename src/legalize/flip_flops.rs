@@ -71,7 +71,7 @@ pub fn place(floor: &mut Floor, mut cells: Vec<Member>) -> Result<()> {
             }
         }
     }
-    left_over.into_iter().try_for_each(|cell| squeeze_in(floor, &tiles, cell))
+    squeeze_in(floor, left_over)
 }
 
 fn fits(floor: &Floor, group: &[Member], tile: Tile) -> bool {
@@ -82,25 +82,44 @@ fn fits(floor: &Floor, group: &[Member], tile: Tile) -> bool {
     })
 }
 
-/// Takes any site that is left, if possible without claiming another tile for the control set.
-fn squeeze_in(floor: &mut Floor, tiles: &[Tile], cell: Member) -> Result<()> {
-    let open = tiles.iter().filter(|&&tile| floor.tiles[tile].has_room_for(floor.demand(cell)));
-    let cost = |&&tile: &&Tile| {
-        (
-            floor.tiles[tile].flip_flops == 0,
-            squared_distance(floor.position(cell), tile.centre()) as u32,
-        )
-    };
-    let Some(&tile) = open.min_by_key(cost) else {
-        let (design, sets) =
-            (floor.design, floor.demands.iter().map(|demand| demand.controls).max().unwrap_or(0));
-        return Err(Error::does_not_fit(format!("no tile of the {} is left for flip-flop `{}`", design.device, design.cells[cell_of(cell)].name))
-            .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
-            .note(format!("The design has {sets} combinations of them, and {} carry chains that each start a tile.", design.chains.len()))
-            .help("synthesize with `-dffe_min_ce_use 4`, or use a larger device"));
-    };
-    floor.add(cell, tile);
-    Ok(())
+/// Gives each cell the nearest tile that takes it, if need be in place of a plain LUT.
+pub fn squeeze_in(floor: &mut Floor, cells: Vec<Member>) -> Result<()> {
+    let mut evicted = Vec::new();
+    for cell in cells {
+        let demand = floor.demand(cell);
+        // `Some(None)` is a free site.
+        let opening = |tile: Tile| {
+            let occupancy = &floor.tiles[tile];
+            let gives_way = |&&lut: &&Member| {
+                !floor.demand(lut).has_flip_flop()
+                    && occupancy.allows_trade(floor.demand(lut), demand)
+            };
+            let lut = || occupancy.loose().iter().find(gives_way).map(|&lut| Some(lut));
+            Some((tile, occupancy.has_room_for(demand).then_some(None).or_else(lut)?))
+        };
+        let open = floor.design.device.die().logic_tiles().filter_map(opening);
+        let nearest = open
+            .min_by_key(|(tile, _)| squared_distance(floor.position(cell), tile.centre()) as u32);
+        let (tile, lut) = nearest.ok_or_else(|| no_tile_left(floor, cell))?;
+        if let Some(lut) = lut {
+            floor.tiles[tile].remove(lut, floor.demands[usize::from(lut)]);
+            evicted.push(lut);
+        }
+        floor.add(cell, tile);
+    }
+    super::luts::place(floor, evicted)
+}
+
+fn no_tile_left(floor: &Floor, cell: Member) -> Error {
+    let (design, name) = (floor.design, &floor.design.cells[cell_of(cell)].name);
+    let sets = floor.demands.iter().map(|demand| demand.controls).max().unwrap_or(0);
+    Error::does_not_fit(format!("no tile of the {} is left for flip-flop `{name}`", design.device))
+        .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
+        .note(format!(
+            "The design has {sets} combinations of them, and {} carry chains.",
+            design.chains.len()
+        ))
+        .help("synthesize with `-dffe_min_ce_use 4`, or use a larger device")
 }
 
 /// Halves a set across its longer side, where that leaves the least spread, until the parts fit.

@@ -12,6 +12,9 @@ use crate::device::Tile;
 use crate::error::{Error, Result};
 
 pub fn place(floor: &mut Floor, mut cells: Vec<Member>) -> Result<()> {
+    if cells.is_empty() {
+        return Ok(());
+    }
     let die = floor.design.device.die();
     let (width, height) = (i16::from(die.width), i16::from(die.height));
     let offsets =

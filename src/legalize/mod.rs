@@ -9,6 +9,8 @@ mod flip_flops;
 mod luts;
 mod occupancy;
 mod pads;
+#[cfg(test)]
+mod tests;
 
 pub use blocks::parities_needed;
 pub use occupancy::{Demand, Member, Occupancy};
@@ -16,6 +18,7 @@ pub use occupancy::{Demand, Member, Occupancy};
 use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
+use typed_index_collections::TiVec;
 
 use crate::design::{CellId, Design, Placement, Positions, Wiring};
 use crate::device::{CELLS_PER_TILE, Die, Resource, Site, Tile};
@@ -32,12 +35,37 @@ pub fn legalize(design: &Design, positions: &Positions) -> Result<Placement> {
     let mut floor = Floor { design, positions, demands, tiles: Grid::new(design.device.die()) };
     floor.hold_fixed_cells()?;
     chains::place(&mut floor)?;
-    let chained = design.chained();
-    let is_loose = |&id: &CellId| !chained[id] && design.cells[id].fixed.is_none();
-    let loose = design.cells_of(Resource::Logic).filter(is_loose).map(|id| id.index() as Member);
-    let (clocked, plain): (Vec<_>, Vec<_>) =
-        loose.partition(|&cell| floor.demand(cell).has_flip_flop());
+    let (clocked, plain) = floor.loose_cells();
     flip_flops::place(&mut floor, clocked)?;
+    luts::place(&mut floor, plain)?;
+    seat(design, &floor.tiles, &mut placement);
+    Ok(placement)
+}
+
+/// Makes a placement legal again after LUTs have been added or have gained inputs. Cells that have
+/// a site in `sites` stay in its tile as far as they can.
+pub fn mend(
+    design: &Design,
+    positions: &Positions,
+    sites: &TiVec<CellId, Option<Site>>,
+) -> Result<Placement> {
+    let demands = Demand::of_cells(design, &Wiring::of(design));
+    let mut floor = Floor { design, positions, demands, tiles: Grid::new(design.device.die()) };
+    let mut placement: Placement =
+        sites.iter().map(|site| site.unwrap_or(Site::logic(Tile::default(), 0))).collect();
+    floor.hold_fixed_cells()?;
+    for &id in design.chains.iter().flatten().filter(|&&id| design.cells[id].fixed.is_none()) {
+        floor.hold(id, placement[id].tile);
+    }
+    let (mut clocked, mut plain) = floor.loose_cells();
+    for cells in [&mut clocked, &mut plain] {
+        cells.retain(|&cell| {
+            let tile = sites[cell_of(cell)].map(|site| site.tile);
+            let home = tile.filter(|&tile| floor.tiles[tile].has_room_for(floor.demand(cell)));
+            home.map(|tile| floor.add(cell, tile)).is_none()
+        });
+    }
+    flip_flops::squeeze_in(&mut floor, clocked)?;
     luts::place(&mut floor, plain)?;
     seat(design, &floor.tiles, &mut placement);
     Ok(placement)
@@ -134,6 +162,15 @@ impl Floor<'_> {
 
     fn hold(&mut self, id: CellId, tile: Tile) {
         self.tiles[tile].hold(id.index() as Member, self.demands[id.index()]);
+    }
+
+    /// The cells that are neither fixed nor chained: those with a flip-flop, and those without.
+    fn loose_cells(&self) -> (Vec<Member>, Vec<Member>) {
+        let chained = self.design.chained();
+        let is_loose = |&id: &CellId| !chained[id] && self.design.cells[id].fixed.is_none();
+        let loose =
+            self.design.cells_of(Resource::Logic).filter(is_loose).map(|id| id.index() as Member);
+        loose.partition(|&cell| self.demand(cell).has_flip_flop())
     }
 
     fn hold_fixed_cells(&mut self) -> Result<()> {

@@ -2,12 +2,15 @@
 
 use multiversion::multiversion;
 use rand::Rng as _;
+use wide::u16x8;
 
 use super::circuit::{Circuit, NETS_PER_CELL, NetIndex};
 use super::state::State;
-use crate::device::{CELLS_PER_TILE, Tile};
+use super::tracks::Tracks;
+use crate::device::{CELLS_PER_TILE, Die, Tile};
+use crate::knob;
 use crate::legalize::{Demand, Member};
-use crate::numeric::{Rng, lanes};
+use crate::numeric::Rng;
 
 /// Stands for an empty site.
 pub const NOBODY: Member = Member::MAX;
@@ -20,6 +23,10 @@ pub struct Region {
 }
 
 impl Region {
+    pub fn of_die(die: &Die) -> Self {
+        Self { lower: Tile::default(), upper: Tile { x: die.width - 1, y: die.height - 1 } }
+    }
+
     #[inline(always)]
     pub fn contains(&self, tile: Tile) -> bool {
         (tile.x >= self.lower.x)
@@ -48,7 +55,7 @@ impl Dice {
 }
 
 pub struct Annealer<'a> {
-    pub circuit: &'a Circuit,
+    pub circuit: &'a Circuit<'a>,
     pub state: &'a mut State,
     pub region: Region,
     pub temperature: f32,
@@ -57,7 +64,7 @@ pub struct Annealer<'a> {
     pub(super) shifts: Vec<(Member, Tile)>,
     pub(super) touched: Vec<(NetIndex, ([u8; 4], [u8; 4]))>,
     pub(super) is_touched: Vec<bool>,
-    pub stats: [[u32; 3]; 6],
+    pub(super) tracks: Tracks,
 }
 
 impl<'a> Annealer<'a> {
@@ -78,7 +85,7 @@ impl<'a> Annealer<'a> {
             shifts: Vec::new(),
             touched: Vec::new(),
             is_touched,
-            stats: Default::default(),
+            tracks: Tracks::new(circuit),
         }
     }
 
@@ -98,8 +105,15 @@ impl<'a> Annealer<'a> {
                     > crate::knob!("URGENT", 1.0)
             })
             .collect();
-        loose.extend(urgent);
-        sweep(self, &loose, &all, sweeps);
+        let linked: Vec<Member> = urgent
+            .iter()
+            .copied()
+            .filter(|&cell| self.circuit.partners[usize::from(cell)] != [NOBODY; 2])
+            .collect();
+        for _ in 0..knob!("EXTRA", 1) as usize {
+            loose.extend_from_slice(&urgent);
+        }
+        sweep(self, &loose, &all, &linked, sweeps);
     }
 
     /// The largest rise in cost that the next move may bring.
@@ -138,9 +152,8 @@ impl<'a> Annealer<'a> {
 
     /// Moves one cell to a free site, or swaps it with another.
     #[inline(always)]
-    fn try_swap(&mut self, cell: Member) {
+    pub fn try_swap(&mut self, cell: Member) {
         let mut dice = Dice(self.rng.next_u64());
-        self.stats[0][0] += 1;
         let Some(to) = self.aim(cell, &mut dice) else { return };
         let (circuit, from) = (self.circuit, self.state.tile_of(cell));
         let (source, target) = (&self.state.tiles[from].cells, &self.state.tiles[to].cells);
@@ -157,7 +170,6 @@ impl<'a> Annealer<'a> {
         {
             return;
         }
-        self.stats[0][1] += 1;
 
         // A net that both cells are on keeps its length.
         let (ours, theirs) = (circuit.short_nets_of[cell], circuit.short_nets_of[partner]);
@@ -167,29 +179,52 @@ impl<'a> Annealer<'a> {
         if partner != NOBODY {
             rise += self.state.slowdown(circuit, partner, from, cell);
         }
-        if rise > self.tolerance(&mut dice) {
+        let allowance = self.tolerance(&mut dice) - rise;
+        if allowance < -knob!("RELIEF", 1.0) {
             return;
         }
-        self.stats[0][2] += 1;
+        let mut after = [*source, *target];
+        after[0].remove(cell, demand);
+        if partner != NOBODY {
+            after[1].remove(partner, partner_demand);
+            after[0].add(partner, partner_demand);
+        }
+        after[1].add(cell, demand);
+        let crowding = [self.tracks.cost(circuit, &after[0]), self.tracks.cost(circuit, &after[1])];
+        if crowding[0] + crowding[1]
+            - self.state.tiles[from].crowding
+            - self.state.tiles[to].crowding
+            > allowance
+        {
+            return;
+        }
 
-        self.state.tiles[from].cells.remove(cell, demand);
+        (self.state.tiles[from].cells, self.state.tiles[from].crowding) = (after[0], crowding[0]);
+        (self.state.tiles[to].cells, self.state.tiles[to].crowding) = (after[1], crowding[1]);
         self.state.set_tile(cell, to);
         if partner != NOBODY {
-            self.state.tiles[to].cells.remove(partner, partner_demand);
-            self.state.tiles[from].cells.add(partner, partner_demand);
             self.state.set_tile(partner, from);
             self.state.follow(circuit, theirs, to, from);
         }
-        self.state.tiles[to].cells.add(cell, demand);
         self.state.follow(circuit, ours, from, to);
     }
 }
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
-fn sweep(annealer: &mut Annealer, loose: &[Member], all: &[Member], sweeps: usize) {
+fn sweep(
+    annealer: &mut Annealer,
+    loose: &[Member],
+    all: &[Member],
+    linked: &[Member],
+    sweeps: usize,
+) {
     for _ in 0..sweeps {
         for &cell in loose {
             annealer.try_swap(cell);
+        }
+        for _ in 0..(linked.len() as f32 * knob!("RUNMOVES", 0.3)) as usize {
+            let cell = linked[Dice(annealer.rng.next_u64()).roll(24, linked.len())];
+            annealer.try_cascade_move(cell);
         }
         for _ in 0..(all.len() as f32 * crate::knob!("GROUPMOVES", 0.03)) as usize {
             let cell = all[Dice(annealer.rng.next_u64()).roll(24, all.len())];
@@ -204,9 +239,10 @@ fn without(
     nets: [NetIndex; NETS_PER_CELL],
     others: [NetIndex; NETS_PER_CELL],
 ) -> [NetIndex; NETS_PER_CELL] {
-    let mut kept = nets;
+    let nets = u16x8::from_array(nets);
+    let mut shared = u16x8::splat(0);
     for other in others {
-        kept = lanes(|index| if nets[index] == other { 0 } else { kept[index] });
+        shared |= nets.simd_eq(u16x8::splat(other));
     }
-    kept
+    (nets & !shared).to_array()
 }

@@ -15,11 +15,33 @@ impl Annealer<'_> {
         let (from, tolerance) = (self.state.tile_of(cell), self.tolerance(&mut dice));
         let is_loose = self.state.tiles[from].cells.loose().contains(&cell);
         if !is_loose || dice.roll(4, 16) < crate::knob!("WHOLE", 2) as usize {
-            self.stats[1][0] += 1;
             self.try_column_move(from, to, tolerance);
         } else if self.circuit.demands[cell].has_flip_flop() {
-            self.stats[2][0] += 1;
             self.try_flip_flop_move(from, to, tolerance, &mut dice);
+        }
+    }
+
+    /// Takes a cell to another tile together with those that it cascades from and to.
+    #[inline(always)]
+    pub fn try_cascade_move(&mut self, cell: Member) {
+        let mut dice = Dice(self.rng.next_u64());
+        let from = self.state.tile_of(cell);
+        let loose = self.state.tiles[from].cells.loose();
+        let mut run = Party::from_slice(&[cell]);
+        // A third of the time, only one end goes along.
+        let skipped = dice.roll(6, 6);
+        for direction in (0..2).filter(|&direction| direction != skipped) {
+            let mut end = self.circuit.partners[usize::from(cell)][direction];
+            while loose.contains(&end) {
+                run.push(end);
+                end = self.circuit.partners[usize::from(end)][direction];
+            }
+        }
+        if run.len() > 1
+            && let Some(to) = self.aim(cell, &mut dice)
+        {
+            let tolerance = self.tolerance(&mut dice);
+            self.try_exchange([from, to], [run, Party::new()], tolerance, &mut dice);
         }
     }
 
@@ -70,11 +92,8 @@ impl Annealer<'_> {
             self.shifts
                 .extend(self.state.tiles[tile].cells.members().iter().map(|&cell| (cell, tile)));
         }
-        self.stats[1][1] += 1;
         if !self.try_shifts(tolerance) {
             swaps.iter().rev().for_each(|&(a, b)| self.swap_contents(a, b));
-        } else {
-            self.stats[1][2] += 1;
         }
     }
 
@@ -92,7 +111,7 @@ impl Annealer<'_> {
         let clash = target.load.controls != source.load.controls;
         let coming: Party =
             target.loose().iter().copied().filter(|cell| clash && is_clocked(cell)).collect();
-        self.try_exchange([from, to], [going, coming], tolerance, dice, 2);
+        self.try_exchange([from, to], [going, coming], tolerance, dice);
     }
 
     /// Trades two parties between two tiles. Plain LUTs join the smaller one until both have room.
@@ -103,7 +122,6 @@ impl Annealer<'_> {
         mut parties: [Party; 2],
         tolerance: f32,
         dice: &mut Dice,
-        kind: usize,
     ) {
         let demands = &self.circuit.demands;
         let mut after: [Occupancy; 2] = tiles.map(|tile| self.state.tiles[tile].cells);
@@ -135,10 +153,15 @@ impl Annealer<'_> {
                 self.shifts.push((cell, tiles[side]));
             }
         }
-        self.stats[kind][1] += 1;
-        if self.try_shifts(tolerance) {
-            self.stats[kind][2] += 1;
-            (0..2).for_each(|side| self.state.tiles[tiles[side]].cells = after[side]);
+        let crowding =
+            [self.tracks.cost(self.circuit, &after[0]), self.tracks.cost(self.circuit, &after[1])];
+        let relief: f32 =
+            (0..2).map(|side| self.state.tiles[tiles[side]].crowding - crowding[side]).sum();
+        if self.try_shifts(tolerance + relief) {
+            for side in 0..2 {
+                let contents = &mut self.state.tiles[tiles[side]];
+                (contents.cells, contents.crowding) = (after[side], crowding[side]);
+            }
         }
     }
 

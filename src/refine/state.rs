@@ -5,6 +5,7 @@
 //! of a cell fit one vector register.
 
 use bytemuck::cast;
+use wide::{i16x8, u8x16};
 
 use super::circuit::{Circuit, NETS_PER_CELL, NetIndex};
 use super::table::Table;
@@ -27,6 +28,8 @@ fn reach_of(tile: Tile) -> Reach {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Contents {
     pub cells: Occupancy,
+    /// What the demand on its local tracks costs.
+    pub crowding: f32,
     /// The tiles of the same carry chain below and above this one.
     pub below: u8,
     pub above: u8,
@@ -84,11 +87,11 @@ impl State {
 
     #[inline(always)]
     pub fn measure(&mut self, circuit: &Circuit, net: NetIndex) {
-        let mut extremes = ([0; 4], [0; 4]);
+        let mut extremes = (u8x16::splat(0), u8x16::splat(0));
         for &cell in &circuit.nets[usize::from(net)] {
             extremes = include(extremes, self.reaches[cell]);
         }
-        (self.furthest[net], self.second[net]) = extremes;
+        self.restore(net, (first(extremes.0), first(extremes.1)));
     }
 
     #[inline(always)]
@@ -100,10 +103,6 @@ impl State {
     pub fn length(&self, net: NetIndex) -> i32 {
         self.furthest[net].iter().map(|&reach| i32::from(reach)).sum::<i32>()
             - 2 * i32::from(FAR_EDGE)
-    }
-
-    pub fn wirelength(&self) -> i32 {
-        (1..self.furthest.as_slice().len() as NetIndex).map(|net| self.length(net)).sum()
     }
 
     #[inline(always)]
@@ -119,16 +118,17 @@ impl State {
     /// The growth of `nets` if one of their cells goes from one tile to another.
     #[inline(always)]
     pub fn stretch(&self, nets: [NetIndex; NETS_PER_CELL], from: Tile, to: Tile) -> i32 {
-        let furthest: [u8; 32] = cast::<[u32; 8], _>(lanes(|k| cast(self.furthest[nets[k]])));
-        let second: [u8; 32] = cast::<[u32; 8], _>(lanes(|k| cast(self.second[nets[k]])));
-        let old: [u8; 32] = cast([u32::from_ne_bytes(reach_of(from)); NETS_PER_CELL]);
-        let new: [u8; 32] = cast([u32::from_ne_bytes(reach_of(to)); NETS_PER_CELL]);
-        let mut growth = 0;
-        for lane in 0..32 {
-            let others = if furthest[lane] == old[lane] { second[lane] } else { furthest[lane] };
-            growth += i16::from(others.max(new[lane]).wrapping_sub(furthest[lane]) as i8);
+        let (old, new) = (repeat(reach_of(from)), repeat(reach_of(to)));
+        let mut growth = u8x16::splat(0);
+        for four in nets.as_chunks::<4>().0 {
+            let gather =
+                |table: &Table<Reach>| cast::<[u32; 4], u8x16>(lanes(|k| cast(table[four[k]])));
+            let (furthest, second) = (gather(&self.furthest), gather(&self.second));
+            growth += furthest.simd_eq(old).select(second, furthest).max(new) - furthest;
         }
-        i32::from(growth)
+        // Each byte is the sum of two changes of less than the die's width, so none has wrapped.
+        let growth: i16x8 = cast(growth);
+        i32::from(((growth >> 8u32) + (growth << 8u32 >> 8u32)).reduce_add())
     }
 
     /// The growth in weighted delay if `cell` goes to `to`, and `partner` comes in its place.
@@ -157,7 +157,9 @@ impl State {
         for net in nets.into_iter().filter(|&net| net != 0) {
             let (old, second) = (reach_of(from), self.second[net]);
             if (0..4).fold(true, |inside, side| inside & (old[side] < second[side])) {
-                self.restore(net, include(self.extremes(net), reach_of(to)));
+                let (furthest, second) =
+                    include((repeat(self.furthest[net]), repeat(second)), reach_of(to));
+                self.restore(net, (first(furthest), first(second)));
             } else {
                 self.measure(circuit, net);
             }
@@ -166,9 +168,17 @@ impl State {
 }
 
 #[inline(always)]
-fn include((furthest, second): (Reach, Reach), reach: Reach) -> (Reach, Reach) {
-    (
-        lanes(|side| furthest[side].max(reach[side])),
-        lanes(|side| second[side].max(furthest[side].min(reach[side]))),
-    )
+fn include((furthest, second): (u8x16, u8x16), reach: Reach) -> (u8x16, u8x16) {
+    let reach = cast([cast::<_, u32>(reach), 0, 0, 0]);
+    (furthest.max(reach), second.max(furthest.min(reach)))
+}
+
+#[inline(always)]
+fn repeat(reach: Reach) -> u8x16 {
+    cast([cast::<_, u32>(reach); 4])
+}
+
+#[inline(always)]
+fn first(reaches: u8x16) -> Reach {
+    cast(cast::<_, [u32; 4]>(reaches)[0])
 }

@@ -89,18 +89,21 @@ fn by_resource<S: Serializer>(usages: &[Usage], out: S) -> Result<S::Ok, S::Erro
 }
 
 impl Report {
-    pub(crate) fn new(design: &Design, placement: &Placement, verdict: &Verdict) -> Self {
-        let wiring = Wiring::of(design);
-        let mut timer = Timer::new(design, &wiring);
+    pub(crate) fn time(design: &Design, placement: &Placement) -> Timer {
+        let mut timer = Timer::new(design, &Wiring::of(design));
         let spots: Vec<Spot> = placement.iter().map(|site| Spot::of(site.tile)).collect();
         timer.update(&WireDelays::new(design.device.delays()), &spots);
+        timer
+    }
+
+    pub(crate) fn new(design: &Design, timer: &Timer, verdict: &Verdict) -> Self {
         let mut clocks: Vec<_> = timer.clocks().collect();
         clocks.sort_by(|a, b| b.strain().total_cmp(&a.strain()));
         let clocks = clocks.into_iter().map(|timing| ClockEstimate {
             name: design.user_name(timing.clock).to_owned(),
             estimated_mhz: (timing.mhz() * 100.0).round() / 100.0,
             target_mhz: timing.target_mhz,
-            target_is_default: design.target_of(&wiring, timing.clock).is_none(),
+            target_is_default: timing.target_is_default,
         });
         Self {
             format_version: 1,

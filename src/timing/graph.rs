@@ -42,6 +42,7 @@ pub struct Endpoint {
 pub struct ClockGraph {
     pub clock: NetId,
     pub target_mhz: f32,
+    pub target_is_default: bool,
     /// When each node's signal leaves a register, and minus infinity if it does not.
     pub launches: Vec<Picoseconds>,
     /// In order of their `to` nodes, which are numbered so that every edge leads upwards.
@@ -98,10 +99,11 @@ impl TimingGraph {
         let (order, loops) = topological_order(&feeds);
         let cones = Cones { feeds, order, launches };
         let clocks = into_registers.into_iter().filter_map(|(clock, captures)| {
-            let target_mhz = design.target_of(wiring, clock).unwrap_or(design.default_mhz);
+            let target = design.target_of(wiring, clock);
             let mut graph = ClockGraph {
                 clock,
-                target_mhz,
+                target_mhz: target.unwrap_or(design.default_mhz),
+                target_is_default: target.is_none(),
                 launches: Vec::new(),
                 edges: Vec::new(),
                 endpoints: Vec::new(),

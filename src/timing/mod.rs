@@ -2,15 +2,21 @@
 
 mod cells;
 mod graph;
+mod shortcuts;
+#[cfg(test)]
+mod tests;
 mod weights;
 mod wires;
 
 pub use graph::{Connection, TimingGraph};
+pub use shortcuts::{CASCADE_PIN, Shortcuts};
 pub use wires::{Course, Route, Spot, WireDelays};
 
 use graph::ClockGraph;
 
-use crate::design::{Design, NetId, Wiring};
+use typed_index_collections::TiVec;
+
+use crate::design::{CellId, Design, NetId, Port, Wiring};
 use crate::device::Picoseconds;
 
 /// A timing graph, and its state for the latest delays that it was given.
@@ -19,6 +25,8 @@ pub struct Timer {
     pub graph: TimingGraph,
     /// The delay of each connection's wire.
     wire_delays: Vec<Picoseconds>,
+    /// What each connection gains or loses by taking another LUT input than it has in the design.
+    pin_changes: Vec<Picoseconds>,
     clocks: Vec<ClockState>,
 }
 
@@ -36,6 +44,7 @@ pub struct ClockTiming {
     /// The shortest period that every path meets.
     pub period: Picoseconds,
     pub target_mhz: f32,
+    pub target_is_default: bool,
 }
 
 impl ClockTiming {
@@ -53,7 +62,8 @@ impl Timer {
     pub fn new(design: &Design, wiring: &Wiring) -> Self {
         let graph = TimingGraph::new(design, wiring);
         let clocks = vec![ClockState::default(); graph.clocks.len()];
-        Self { wire_delays: vec![0.0; graph.connections.len()], clocks, graph }
+        let zeros = vec![0.0; graph.connections.len()];
+        Self { wire_delays: zeros.clone(), pin_changes: zeros, clocks, graph }
     }
 
     /// Times the design with its cells at `spots`.
@@ -64,12 +74,47 @@ impl Timer {
     }
 
     pub fn update_with(&mut self, wire_delay: impl Fn(&Connection) -> Picoseconds) {
-        for (delay, connection) in self.wire_delays.iter_mut().zip(&self.graph.connections) {
-            *delay = wire_delay(connection);
+        let connections = self.graph.connections.iter().zip(&self.pin_changes);
+        for (delay, (connection, change)) in self.wire_delays.iter_mut().zip(connections) {
+            *delay = wire_delay(connection) + change;
         }
         for (state, graph) in self.clocks.iter_mut().zip(&self.graph.clocks) {
             state.propagate(graph, &self.wire_delays);
         }
+    }
+
+    /// Times every input of a free LUT as `I2`, for decisions that come before the choice of pins.
+    pub fn level_pins(&mut self, design: &Design) {
+        let (chained, delays) = (design.chained(), design.device.delays().lut_to_output);
+        for (change, connection) in self.pin_changes.iter_mut().zip(&self.graph.connections) {
+            if let (Port::Lut(pin), false) = (connection.sink.port, chained[connection.sink.cell]) {
+                *change = delays[2] - delays[usize::from(pin)];
+            }
+        }
+    }
+
+    /// The delay of the wire that takes `net` to a LUT input of `cell`, if there is one.
+    pub fn wire_delay_into(&self, cell: CellId, net: NetId) -> Option<Picoseconds> {
+        let connections = &self.graph.connections;
+        let first = connections.partition_point(|connection| connection.sink.cell < cell);
+        let mut into_cell =
+            (first..connections.len()).take_while(|&index| connections[index].sink.cell == cell);
+        let index = into_cell.find(|&index| {
+            connections[index].net == net && matches!(connections[index].sink.port, Port::Lut(_))
+        })?;
+        Some(self.wire_delays[index] - self.pin_changes[index])
+    }
+
+    /// When each net leaves its driver, at the latest. It is zero off the timed paths.
+    pub fn arrivals(&self, design: &Design) -> TiVec<NetId, Picoseconds> {
+        let mut arrivals = design.per_net(0.0f32);
+        for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
+            for edge in &graph.edges {
+                let latest = &mut arrivals[self.graph.connections[edge.connection as usize].net];
+                *latest = latest.max(state.arrivals[edge.from as usize]);
+            }
+        }
+        arrivals
     }
 
     pub fn clocks(&self) -> impl Iterator<Item = ClockTiming> + '_ {
@@ -77,6 +122,7 @@ impl Timer {
             clock: graph.clock,
             period: state.period,
             target_mhz: graph.target_mhz,
+            target_is_default: graph.target_is_default,
         })
     }
 

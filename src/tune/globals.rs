@@ -23,7 +23,10 @@ pub fn promote_controls(design: &mut Design, positions: &mut Positions) {
     let (wiring, die) = (Wiring::of(design), design.device.die());
     let wires = WireDelays::new(design.device.delays());
     let mut timer = Timer::new(design, &wiring);
-    timer.update_with(|connection| continuous_delay(&wires, connection, &positions.raw));
+    let delay = |c: &Connection, positions: &Positions| {
+        continuous_delay(&wires, c.course, [positions[c.driver], positions[c.sink.cell]])
+    };
+    timer.update_with(|connection| delay(connection, positions));
     let margin =
         crate::knob!("MARGIN", 0.25) * timer.clocks().map(|clock| clock.period).fold(0.0, f32::max);
     let slacks = timer.slacks();
@@ -62,17 +65,10 @@ pub fn promote_controls(design: &mut Design, positions: &mut Positions) {
             continue;
         };
         let site = open[parity][nearest].tile.centre();
-        let to_buffer = Connection {
-            driver: 0.into(),
-            sink: Pin { cell: 1.into(), port: Port::Block(0) },
-            course: Course::new(Route::Data, [0; 2]),
-            net,
-        };
-        let buffered = continuous_delay(&wires, &to_buffer, &[source, site])
+        let buffered = continuous_delay(&wires, Course::new(Route::Data, [0; 2]), [source, site])
             + design.device.delays().global_buffer;
-        let has_time = |&(c, slack): &(&Connection, f32)| {
-            slack + continuous_delay(&wires, c, &positions.raw) - buffered > margin
-        };
+        let has_time =
+            |&(c, slack): &(&Connection, f32)| slack + delay(c, positions) - buffered > margin;
         if is_crowded || sinks.iter().all(has_time) {
             promote(design, net, parity, sinks.iter().map(|(c, _)| c.sink));
             positions.push(site);

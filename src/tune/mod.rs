@@ -1,5 +1,12 @@
 //! Changes to the netlist that depend on where its cells are. None changes what the design does.
 
+mod cascades;
+mod cone;
+mod decompose;
 mod globals;
+mod restructure;
+mod truth;
 
+pub use cascades::wire_up;
 pub use globals::promote_controls;
+pub use restructure::{Plan, restructure};

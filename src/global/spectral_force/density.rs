@@ -5,9 +5,10 @@
 
 use multiversion::multiversion;
 use rand::RngExt;
+use wide::f32x4;
 
 use crate::global::{Point, Problem};
-use crate::numeric::{Rng, lanes};
+use crate::numeric::{Rng, clamp};
 
 pub struct Density {
     bins: [usize; 2],
@@ -17,23 +18,30 @@ pub struct Density {
     cosines: [[Vec<f32>; 2]; 2],
     /// One over the Laplacian's eigenvalue, for each pair of frequencies.
     response: Vec<f32>,
-    /// For each node, the gradient of the potential, and the area in its bin.
-    pub samples: Vec<[f32; 3]>,
+    /// The largest capacity of a bin.
+    fullest: f32,
+    /// For each node: the gradient of the potential, the area in its bin, and padding.
+    pub samples: Vec<[f32; 4]>,
 }
 
-/// The four bins around a point, by the index of the first, and the share of each.
-#[inline(always)]
-fn footprint([columns, rows]: [usize; 2], [x, y]: Point) -> (usize, [f32; 4]) {
-    let split = |at: f32, bins: usize| {
-        let at = (at - 1.0).max(0.0).min(bins as f32 - 1.001);
-        let bin = at as i32;
-        (bin as usize, at - bin as f32)
-    };
-    let ((column, right), (row, up)) = (split(x, columns), split(y, rows));
-    (
-        row * columns + column,
-        [(1.0 - right) * (1.0 - up), right * (1.0 - up), (1.0 - right) * up, right * up],
-    )
+/// The four bins around a point: the index of the first, and the share of each.
+#[derive(Clone, Copy)]
+struct Footprint {
+    bin: u32,
+    shares: f32x4,
+}
+
+impl Footprint {
+    #[inline(always)]
+    fn of([x, y]: Point, [columns, rows]: [usize; 2]) -> Self {
+        let (x, y) =
+            (clamp(x - 1.0, 0.0, columns as f32 - 1.001), clamp(y - 1.0, 0.0, rows as f32 - 1.001));
+        let (column, row) = (x as i32, y as i32);
+        let (right, up) = (x - column as f32, y - row as f32);
+        let shares = f32x4::from_array([1.0 - right, right, 1.0 - right, right])
+            * f32x4::from_array([1.0 - up, 1.0 - up, up, up]);
+        Self { bin: row as u32 * columns as u32 + column as u32, shares }
+    }
 }
 
 impl Density {
@@ -59,7 +67,8 @@ impl Density {
             })
             .collect();
         let target = problem.capacity.iter().map(|capacity| capacity * fill).collect();
-        Self { bins: problem.bins, target, cosines, response, samples: Vec::new() }
+        let fullest = problem.capacity.iter().copied().fold(0.0, f32::max);
+        Self { bins: problem.bins, target, fullest, cosines, response, samples: Vec::new() }
     }
 
     /// Points for the fillers, in the room that the bodies leave.
@@ -72,7 +81,10 @@ impl Density {
     ) -> Vec<Point> {
         let mut nodes = Vec::new();
         problem.locate_nodes(bodies, &mut nodes);
-        let occupied = self.deposit(nodes.iter().zip(problem.nodes.iter().map(|node| &node.area)));
+        let occupied = self.deposit(
+            &self.footprints(&nodes),
+            &problem.nodes.iter().map(|node| node.area).collect::<Vec<_>>(),
+        );
         let room: Vec<f32> = self
             .target
             .iter()
@@ -95,45 +107,51 @@ impl Density {
         fillers
     }
 
-    fn deposit<'a>(&self, charges: impl Iterator<Item = (&'a Point, &'a f32)>) -> Vec<f32> {
+    fn footprints(&self, points: &[Point]) -> Vec<Footprint> {
+        points.iter().map(|&point| Footprint::of(point, self.bins)).collect()
+    }
+
+    /// The area in each bin.
+    fn deposit(&self, footprints: &[Footprint], areas: &[f32]) -> Vec<f32> {
+        // One vector addition for each point; the four corners are sorted out per bin.
+        let mut corners = vec![f32x4::ZERO; self.target.len()];
+        for (footprint, &area) in footprints.iter().zip(areas) {
+            corners[footprint.bin as usize] += footprint.shares * area;
+        }
         let (columns, mut occupied) = (self.bins[0], vec![0.0; self.target.len()]);
-        for (&point, area) in charges {
-            let (bin, shares) = footprint(self.bins, point);
-            for (offset, share) in [0, 1, columns, columns + 1].into_iter().zip(shares) {
-                occupied[bin + offset] += share * area;
-            }
+        for (corner, offset) in [0, 1, columns, columns + 1].into_iter().enumerate() {
+            occupied[offset..]
+                .iter_mut()
+                .zip(&corners)
+                .for_each(|(sum, shares)| *sum += shares.as_array()[corner]);
         }
         occupied
     }
 
-    pub fn overflow(&self, problem: &Problem, nodes: &[Point]) -> f32 {
-        let occupied = self.deposit(nodes.iter().zip(problem.nodes.iter().map(|node| &node.area)));
-        occupied.iter().zip(&problem.capacity).map(|(o, c)| (o - c).max(0.0)).sum::<f32>()
-            / problem.area()
-    }
-
     pub fn update(&mut self, points: &[Point], areas: &[f32]) {
-        let [columns, rows] = self.bins;
-        let occupied = self.deposit(points.iter().zip(areas));
+        let ([columns, rows], footprints) = (self.bins, self.footprints(points));
+        let occupied = self.deposit(&footprints, areas);
         let potential = self.potential(&occupied);
         let at = |column: usize, row: usize| {
             potential[row.min(rows - 1) * columns + column.min(columns - 1)]
         };
-        let field: Vec<[f32; 4]> = itertools::iproduct!(0..rows, 0..columns)
-            .zip(occupied)
-            .map(|((row, column), occupied)| {
+        let mut field = Vec::with_capacity(occupied.len());
+        for row in 0..rows {
+            field.extend((0..columns).map(|column| {
                 let x = at(column + 1, row) - at(column.saturating_sub(1), row);
                 let y = at(column, row + 1) - at(column, row.saturating_sub(1));
-                [x / 2.0, y / 2.0, occupied.max(8.0), 0.0]
-            })
-            .collect();
+                f32x4::from_array([
+                    x / 2.0,
+                    y / 2.0,
+                    occupied[row * columns + column].max(self.fullest),
+                    0.0,
+                ])
+            }));
+        }
         self.samples.clear();
-        self.samples.extend(points.iter().map(|&point| {
-            let (bin, shares) = footprint(self.bins, point);
-            let corners = [0, 1, columns, columns + 1].map(|offset| field[bin + offset]);
-            let mix: [f32; 4] =
-                lanes(|k| (0..4).map(|corner| shares[corner] * corners[corner][k]).sum());
-            [mix[0], mix[1], mix[2]]
+        self.samples.extend(footprints.iter().map(|&Footprint { bin, shares }| {
+            let (near, [a, b, c, d]) = (&field[bin as usize..][..columns + 2], shares.to_array());
+            (near[0] * a + near[1] * b + near[columns] * c + near[columns + 1] * d).to_array()
         }));
     }
 
@@ -176,7 +194,8 @@ mod tests {
             net_model: crate::NetModel::Hybrid,
         };
         let density = Density::new(&problem, 1.0);
-        let occupied = density.deposit([(&[2.3, 6.6], &30.0), (&[6.0, 1.0], &18.0)].into_iter());
+        let occupied =
+            density.deposit(&density.footprints(&[[2.3, 6.6], [6.0, 1.0]]), &[30.0, 18.0]);
         let potential = density.potential(&occupied);
         let at = |x: i32, y: i32| potential[(y.clamp(0, 7) * 6 + x.clamp(0, 5)) as usize];
         for (bin, (y, x)) in itertools::iproduct!(0..8, 0..6).enumerate() {

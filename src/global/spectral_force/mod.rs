@@ -10,34 +10,27 @@ mod attraction;
 mod density;
 mod start;
 
-use rand::RngExt;
-
+use super::random::Random;
 use super::{Context, GlobalPlacer, Mobility, Point, Problem};
 use crate::knob;
-use crate::numeric::{assign, geometric, squared_distance};
+use crate::numeric::{assign, clamp, geometric, squared_distance};
 use attraction::Attraction;
 use density::Density;
 
-pub struct SpectralForce;
+pub struct SpectralForce {
+    /// Without it, the start is random.
+    pub spectral_start: bool,
+    pub steps: usize,
+}
 
 impl GlobalPlacer for SpectralForce {
     fn place(&self, problem: &Problem, context: &mut Context) -> Vec<Point> {
         let fill = (problem.area() / problem.capacity.iter().sum::<f32>()).max(knob!("FILL", 0.92));
-        let start = if knob!("NOSPEC", 0) > 0.0 {
-            problem
-                .bodies
-                .iter()
-                .map(|b| match *b {
-                    Mobility::Fixed(p) => p,
-                    _ => {
-                        problem.bins.map(|n| n as f32 * (0.45 + 0.1 * context.rng.random::<f32>()))
-                    }
-                })
-                .collect()
-        } else {
-            start::spectral_start(problem, fill, &mut context.rng)
+        let start = match self.spectral_start {
+            true => start::spectral_start(problem, fill, &mut context.rng),
+            false => Random.place(problem, context),
         };
-        spread(problem, start, fill, context)
+        spread(problem, start, fill, self.steps, context)
     }
 }
 
@@ -57,8 +50,13 @@ struct Swarm {
     stiffness: Vec<f32>,
 }
 
-fn spread(problem: &Problem, start: Vec<Point>, fill: f32, context: &mut Context) -> Vec<Point> {
-    let steps = (knob!("GSTEPS", 400) * context.work) as usize;
+fn spread(
+    problem: &Problem,
+    start: Vec<Point>,
+    fill: f32,
+    steps: usize,
+    context: &mut Context,
+) -> Vec<Point> {
     let mut density = Density::new(problem, fill);
     let fillers = density.scatter_fillers(problem, &start, FILLER_AREA, &mut context.rng);
     let areas: Vec<f32> = problem
@@ -89,13 +87,6 @@ fn spread(problem: &Problem, start: Vec<Point>, fill: f32, context: &mut Context
             || attraction.update(&nodes[..problem.nodes.len()], smoothing),
             || density.update(&nodes, &areas),
         );
-        if knob!("TRACE", 0) > 0.0 && step % 20 == 0 {
-            eprintln!(
-                "{step} wl {:.0} overflow {:.3}",
-                problem.wirelength(&nodes),
-                density.overflow(problem, &nodes)
-            );
-        }
 
         swarm.pull.fill([0.0; 2]);
         swarm.stiffness.fill(1e-9);
@@ -110,10 +101,10 @@ fn spread(problem: &Problem, start: Vec<Point>, fill: f32, context: &mut Context
             let strength =
                 swarm.stiffness[body] * geometric(knob!("A0", 0.003), knob!("A1", 3.0), progress);
             let at = swarm.ahead[body];
-            swarm.add(body, [0, 1].map(|axis| strength * (at[axis] - site[axis])), strength);
+            swarm.add(body, [strength * (at[0] - site[0]), strength * (at[1] - site[1])], strength);
         }
         let owners = problem.nodes.iter().map(|node| node.body as usize).chain(bodies..);
-        for ((body, &[x, y, crowding]), area) in owners.zip(&density.samples).zip(&areas) {
+        for ((body, &[x, y, crowding, _]), area) in owners.zip(&density.samples).zip(&areas) {
             let charge = repulsion * area;
             swarm.add(body, [charge * x, charge * y], charge * crowding * knob!("KD", 1.0));
         }
@@ -181,7 +172,7 @@ impl Swarm {
             self.ahead.iter_mut().zip(&mut self.settled).zip(forces)
         {
             for axis in 0..2 {
-                let confine = |value: f32| value.max(lower[axis]).min(upper[axis]);
+                let confine = |value: f32| clamp(value, lower[axis], upper[axis]);
                 let next = confine(ahead[axis] - pull[axis] / stiffness);
                 ahead[axis] = confine(next + momentum * (next - settled[axis]));
                 settled[axis] = next;

@@ -1,0 +1,33 @@
+use super::*;
+use crate::samples::{packed, random_logic, scattered};
+use crate::{nextpnr, verify};
+
+#[test]
+fn nearly_full_designs_become_legal_from_anywhere() {
+    for seed in 0..4 {
+        let design = packed(&random_logic(seed, 1040), "hx1k");
+        assert!(design.cells_of(Resource::Logic).count() > 1280 * 92 / 100);
+        for positions in
+            [scattered(&design), design.per_cell([1.0, 1.0]), design.per_cell([-5.0, 99.0])]
+        {
+            let placement = legalize(&design, &positions).unwrap();
+            verify::verify(&nextpnr::export(&design, &placement), design.device).unwrap();
+        }
+    }
+}
+
+#[test]
+fn with_room_to_spare_cells_stay_close() {
+    let design = packed(&random_logic(1, 400), "hx8k");
+    let positions = scattered(&design);
+    let (placement, chained) = (legalize(&design, &positions).unwrap(), design.chained());
+    let luts = design
+        .cells_of(Resource::Logic)
+        .filter(|&id| !chained[id] && design.cells[id].controls().is_none());
+    let moves: Vec<f32> = luts
+        .map(|id| {
+            crate::numeric::squared_distance(positions[id], placement[id].tile.centre()).sqrt()
+        })
+        .collect();
+    assert!(moves.iter().sum::<f32>() / (moves.len() as f32) < 1.0);
+}

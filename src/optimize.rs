@@ -1,0 +1,107 @@
+//! From positions to the final placement, with the changes to the netlist in between.
+//!
+//! Restructuring needs to know the wires, and annealing needs to know the cells, so they take
+//! turns. Added cells are a luxury: whenever they do not fit, the design goes on without them.
+
+use crate::design::{Design, Placement, Positions};
+use crate::device::Resource;
+use crate::error::Result;
+use crate::numeric::stream;
+use crate::options::Options;
+use crate::refine::{self, Leg};
+use crate::tune::{self, Plan};
+use crate::{knob, legalize};
+
+/// Restructuring never fills a device beyond this. Annealing needs some free sites.
+const FULLEST: f32 = 0.97;
+
+/// The logic cells that restructuring may use.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    packed: usize,
+    extra: usize,
+}
+
+impl Allowance {
+    pub fn of(design: &Design) -> Self {
+        let packed = design.cells_of(Resource::Logic).count();
+        let room = (FULLEST * design.device.sites(Resource::Logic).len() as f32) as usize;
+        let extra =
+            ((packed as f32 * knob!("AREA", 0.035)) as usize + 4).min(room.saturating_sub(packed));
+        Self { packed, extra }
+    }
+
+    fn share(self, share: f32) -> usize {
+        self.packed + (self.extra as f32 * share) as usize
+    }
+}
+
+fn restructures(options: &Options) -> bool {
+    options.refine && options.timing_driven && options.replicate
+}
+
+/// Restructures the critical logic, adds global buffers, and gives every cell a site.
+pub fn settle(
+    design: &mut Design,
+    positions: Positions,
+    allowance: Allowance,
+    options: &Options,
+) -> Result<Placement> {
+    let legalize = |design: &mut Design, mut positions| {
+        tune::promote_controls(design, &mut positions);
+        legalize::legalize(design, &positions)
+    };
+    if restructures(options) {
+        let work = options.effort.work();
+        let share = if work.stops == 0 { 1.0 } else { knob!("EARLY", 0.6) };
+        let plan = Plan {
+            passes: work.early_passes,
+            most_cells: allowance.share(share),
+            with_cascades: false,
+        };
+        let (mut changed, mut moved) = (design.clone(), positions.clone());
+        tune::restructure(&mut changed, &mut moved, &plan);
+        if let Ok(placement) = legalize(&mut changed, moved) {
+            *design = changed;
+            return Ok(placement);
+        }
+    }
+    legalize(design, positions)
+}
+
+/// Anneals, with stops to restructure, and then wires up the cascades.
+pub fn improve(
+    design: &mut Design,
+    mut placement: Placement,
+    allowance: Allowance,
+    options: &Options,
+    progress: &(dyn Fn(f32) + Sync),
+) -> Placement {
+    let (work, mut rng) = (options.effort.work(), stream(options.seed, u64::MAX));
+    let stops = if restructures(options) { work.stops } else { 0 };
+    let mut start = 0.0;
+    for stop in 1..=stops {
+        let along = stop as f32 / stops as f32;
+        let leg = Leg { span: start..along * knob!("UNTIL", 0.4), options };
+        placement = refine::refine(design, placement, &leg, &mut rng, progress).placement;
+        start = leg.span.end;
+
+        let early = knob!("EARLY", 0.6);
+        let most_cells = allowance.share(early + (1.0 - early) * along);
+        let plan =
+            Plan { passes: work.passes_per_stop, most_cells, with_cascades: options.cascade };
+        let mut changed = design.clone();
+        let mut positions = placement.iter().map(|site| site.tile.centre()).collect();
+        let origins = tune::restructure(&mut changed, &mut positions, &plan);
+        let sites = origins.iter().map(|origin| origin.map(|id| placement[id])).collect();
+        if let Ok(mended) = legalize::mend(&changed, &positions, &sites) {
+            (*design, placement) = (changed, mended);
+        }
+    }
+    let mut refined =
+        refine::refine(design, placement, &Leg { span: start..1.0, options }, &mut rng, progress);
+    if options.timing_driven {
+        tune::wire_up(design, &mut refined.placement, &refined.timer, &refined.shortcuts);
+    }
+    refined.placement
+}

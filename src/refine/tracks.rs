@@ -1,0 +1,39 @@
+//! What a tile's inputs cost the router.
+//!
+//! Wirelength sees only the edges of a net's box. The router has to bring the net into every tile
+//! that reads it, on one of 32 local tracks, and it rips up more as those run out. So each distinct
+//! net into a tile has a price, which rises in a crowded tile.
+
+use super::circuit::Circuit;
+use crate::knob;
+use crate::legalize::Occupancy;
+
+pub struct Tracks {
+    /// For each net, the last count that met it.
+    last_seen: Vec<u32>,
+    counts: u32,
+}
+
+impl Tracks {
+    pub fn new(circuit: &Circuit) -> Self {
+        Self { last_seen: vec![0; circuit.nets.len()], counts: 0 }
+    }
+
+    /// In tiles of wirelength.
+    #[inline(always)]
+    pub fn cost(&mut self, circuit: &Circuit, tile: &Occupancy) -> f32 {
+        self.counts += 1;
+        self.last_seen[0] = self.counts;
+        let mut tracks = u32::from(tile.load.control_tracks);
+        for &cell in tile.members() {
+            for net in circuit.inputs_of[cell] {
+                tracks += u32::from(
+                    std::mem::replace(&mut self.last_seen[usize::from(net)], self.counts)
+                        != self.counts,
+                );
+            }
+        }
+        let excess = (tracks as f32 - knob!("EASY", 16.0)).max(0.0);
+        knob!("TRACK", 0.3) * tracks as f32 + knob!("CROWD", 0.03) * excess * excess
+    }
+}
