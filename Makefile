@@ -6,7 +6,7 @@ TOOLS := .tools/venv/bin
 
 # The scripts read these from the environment, so no value passes through a shell.
 export DESIGN TOP DEVICE PACKAGE PCF FREQ PLACER EFFORT SEED FLAGS ROUTE_FLAGS
-export DESIGNS VARIANTS SEEDS YOSYS
+export DESIGNS VARIANTS SEEDS SIDE_SEEDS YOSYS
 
 define HELP
 Targets
@@ -31,7 +31,7 @@ Variables of place and bitstream
   SEED        of the placer and the router
   FLAGS       more flags for `frazil place`; ROUTE_FLAGS for `frazil route`
 
-Variables of bench: DESIGNS, VARIANTS, SEEDS, BENCH_FLAGS
+Variables of bench: DESIGNS, VARIANTS, SEEDS, SIDE_SEEDS, BENCH_FLAGS
 
 Example: make place DESIGN=counter.v
 endef

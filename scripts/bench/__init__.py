@@ -1,1 +1,1 @@
-"""`make bench`: frazil beside nextpnr, on RISC-V systems synthesized from PyPI packages."""
+"""`make bench`: frazil beside nextpnr, on processors from PyPI packages and on the examples."""

@@ -1,4 +1,4 @@
-"""Measures frazil beside nextpnr. A run over all the designs rewrites docs/benchmarks.md."""
+"""Measures frazil beside nextpnr. A run of every design and variant rewrites docs/benchmarks.md."""
 
 from __future__ import annotations
 
@@ -9,10 +9,12 @@ import shutil
 from pathlib import Path
 
 from scripts import toolchain
-from scripts.bench import cache, catalog, machine, netlists, page, process
-from scripts.bench.placers import Frazil, Nextpnr, NextpnrBuild, Placer
-from scripts.bench.tables import Results
-from scripts.bench.trials import Trial, run_all
+from scripts.bench import catalog, conditions, netlists, page, process
+from scripts.bench.placers import Frazil, Nextpnr, NextpnrBuild, scratch_folder
+from scripts.bench.plan import Plan
+from scripts.bench.results import Results
+from scripts.bench.tables import EMPTY_TABLE, Tables
+from scripts.bench.trials import run_all
 from scripts.errors import ScriptError, run_main
 
 PAGE = toolchain.ROOT / "docs" / "benchmarks.md"
@@ -23,22 +25,26 @@ def parse_arguments() -> argparse.Namespace:
     designs = [design.name for design in catalog.DESIGNS]
     variants = [variant.name for variant in catalog.VARIANTS]
     parser.add_argument("--designs", nargs="+", choices=designs, default=designs)
-    parser.add_argument("--variants", nargs="+", choices=variants, default=catalog.DEFAULT_VARIANTS)
+    parser.add_argument("--variants", nargs="+", choices=variants, default=variants)
     parser.add_argument("--seeds", nargs="+", type=int, default=catalog.DEFAULT_SEEDS)
+    parser.add_argument(
+        "--side-seeds",
+        nargs="+",
+        type=int,
+        help="fewer seeds for fast, max, the ablations and the unseen designs",
+    )
     parser.add_argument("--routers", type=int, default=2, help="how many to run at once")
     parser.add_argument("--retime", action="store_true", help="time cached placements again")
-    parser.add_argument("--page", type=Path, help="the page to rewrite, even for some designs")
+    parser.add_argument("--page", type=Path, help="the page to rewrite, even after a partial run")
     parser.add_argument("--nextpnr-only", action="store_true", help="fill its part of the cache")
 
     from_make = []
-    for variable in ("DESIGNS", "VARIANTS", "SEEDS"):
+    for variable in ("DESIGNS", "VARIANTS", "SEEDS", "SIDE_SEEDS"):
         if words := os.environ.get(variable, "").split():
-            from_make += [f"--{variable.lower()}", *words]
+            from_make += [f"--{variable.lower().replace('_', '-')}", *words]
     arguments = parser.parse_args(namespace=parser.parse_args(from_make))
     if arguments.routers < 1:
         parser.error("--routers must be at least 1")
-    if arguments.page is None and set(arguments.designs) == set(designs):
-        arguments.page = PAGE
     return arguments
 
 
@@ -50,26 +56,8 @@ def inspect_nextpnr(program: Path) -> NextpnrBuild:
     return NextpnrBuild(program, toolchain.nextpnr_version(program), placers)
 
 
-def frozen_frazil() -> Path:
-    """A copy of the program, so that a rebuild during the run cannot mix two versions."""
-    cache.FOLDER.mkdir(parents=True, exist_ok=True)
-    return Path(shutil.copy(toolchain.frazil(), cache.FOLDER))
-
-
-def describe_setup(yosys: str, builds: list[NextpnrBuild], seeds: list[int]) -> str:
-    return "\n".join(
-        [
-            f"- Machine: {machine.describe()}",
-            f"- Synthesis: {yosys}",
-            f"- Routing, and nextpnr's placements: {builds[0].label}",
-            f"- nextpnr's time and memory: the least of {', '.join(b.label for b in builds)}",
-            f"- Seeds: {', '.join(map(str, seeds))}",
-        ]
-    )
-
-
 def publish(sections: dict[str, str], path: Path | None) -> None:
-    print("\n\n".join(sections.values()))
+    print("\n\n".join(f"## {n}\n\n{text}" for n, text in sections.items() if text != EMPTY_TABLE))
     if path:
         text = path.read_text() if path.exists() else page.EMPTY_PAGE
         path.write_text(page.with_sections(text, sections))
@@ -78,36 +66,29 @@ def publish(sections: dict[str, str], path: Path | None) -> None:
 
 def main() -> None:
     arguments = parse_arguments()
+    side_seeds = arguments.side_seeds or arguments.seeds
+    plan = Plan.choose(arguments.designs, arguments.variants, arguments.seeds, side_seeds)
     process.limit_cpu_time()
-    yosys = toolchain.yosys()
-    yosys_version = toolchain.output_of([yosys, "-V"]).split("Yosys ")[-1].split()[0]
     programs = dict.fromkeys([toolchain.router(), toolchain.on_path("nextpnr-ice40")])
     builds = [inspect_nextpnr(program) for program in programs if program]
     router = builds[0]
+    theirs = [Nextpnr(name, router, builds) for name in catalog.NEXTPNR_PLACERS]
 
-    theirs: list[Placer] = [Nextpnr(name, router, builds) for name in catalog.NEXTPNR_PLACERS]
-    ours: list[Placer] = []
-    if not arguments.nextpnr_only:
-        frazil = frozen_frazil()
-        ours = [Frazil(v, frazil, router) for v in catalog.VARIANTS if v.name in arguments.variants]
-    designs = [design for design in catalog.DESIGNS if design.name in arguments.designs]
-    trials = [
-        Trial(netlist, placer, seed)
-        for netlist in [netlists.prepare(design, yosys, yosys_version) for design in designs]
-        for placer in ours + theirs
-        for seed in arguments.seeds
-    ]
-    run_all(trials, routers=arguments.routers, retime=arguments.retime)
+    with scratch_folder() as folder:
+        ours = {}
+        if not arguments.nextpnr_only:
+            # A copy, so that a rebuild during the run cannot mix two versions.
+            frazil = Path(shutil.copy(toolchain.frazil(), folder))
+            ours = {variant: Frazil(variant, frazil, router) for variant in plan.variants}
+        prepared = [netlists.prepare(design) for design in plan.designs]
+        trials = [trial for netlist in prepared for trial in plan.trials(netlist, ours, theirs)]
+        run_all(trials, routers=arguments.routers, retime=arguments.retime)
 
-    results = Results(
-        trials,
-        designs=[design.name for design in designs],
-        ours=[placer.label for placer in ours],
-        theirs=[placer.label for placer in theirs],
-    )
-    setup = describe_setup(f"Yosys {yosys_version}", builds, arguments.seeds)
-    publish({"setup": setup} | results.tables(), arguments.page if ours else None)
-    if failures := sum(trial.failed for trial in trials if trial.placer in ours):
+    tables = Tables(Results(trials), theirs=[placer.label for placer in theirs])
+    sections = {"setup": conditions.describe(plan, prepared, builds)} | tables.by_marker()
+    path = arguments.page or (PAGE if plan.is_complete else None)
+    publish(sections, path if ours else None)
+    if failures := sum(trial.failed for trial in trials if trial.placer in ours.values()):
         raise ScriptError(f"{failures} of frazil's runs failed", "see the messages above")
 
 

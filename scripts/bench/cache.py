@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from scripts import fingerprint, toolchain
+from scripts import fingerprint
 
-FOLDER = toolchain.ROOT / "build" / "bench"
+# Outside build/, so that `make clean` does not cost hours of measurements.
+CACHE_HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute()
+FOLDER = CACHE_HOME / "frazil" / "bench"
 
 Record = dict[str, Any]
 

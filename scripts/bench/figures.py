@@ -36,25 +36,37 @@ def of_placement(placed: Path) -> Figures:
     return {"logic_cells": logic_cells, "wirelength": sum(spans)}
 
 
+def tightest(clocks: list[tuple[float, float]]) -> float:
+    """Of (Fmax, target) pairs, the Fmax with the least margin: the one that a placer works on."""
+    fmax, _ = min(clocks, key=lambda clock: clock[0] / clock[1])
+    return fmax
+
+
 def of_report(report: Path) -> Figures:
-    """frazil's own estimate for the slowest clock."""
-    estimates = [clock["estimated_mhz"] for clock in json.loads(report.read_text())["clocks"]]
-    known = [estimate for estimate in estimates if estimate is not None]
-    return {"estimate": min(known)} if known else {}
+    """frazil's own estimate for the tightest clock."""
+    clocks = [
+        (clock["estimated_mhz"], clock["target_mhz"])
+        for clock in json.loads(report.read_text())["clocks"]
+        if clock["estimated_mhz"] is not None
+    ]
+    return {"estimate": tightest(clocks)} if clocks else {}
 
 
 def of_router_log(log: Path) -> Figures:
-    """The router's own time, and the routed Fmax of the slowest clock."""
+    """The router's own time, and the routed Fmax of the tightest clock."""
     _, _, after_routing = log.read_text().partition("Routing complete")
     seconds = re.search(r"Router1 time ([\d.]+)s", after_routing)
-    clocks = re.findall(r"Max frequency for clock .*: ([\d.]+) MHz", after_routing)
+    clocks = re.findall(
+        r"Max frequency for clock .*: ([\d.]+) MHz \(\w+ at ([\d.]+)", after_routing
+    )
     if not (seconds and clocks):
         raise ScriptError("nextpnr's log has no router time or no routed clock frequency")
-    return {"router_seconds": float(seconds[1]), "fmax": min(map(float, clocks))}
+    fmax = tightest([(float(routed), float(target)) for routed, target in clocks])
+    return {"router_seconds": float(seconds[1]), "fmax": fmax}
 
 
 def of_bitstream(asc: Path, design: Design) -> Figures:
-    """Fmax by icetime, between registers only, as nextpnr counts it."""
+    """Fmax by icetime, between registers only, as nextpnr counts it, but over all clocks."""
     command = ["icetime", "-i", "-d", design.device, "-P", design.package, asc.name]
     try:
         report = process.run(command, asc.parent)

@@ -29,7 +29,7 @@ class Placer(Protocol):
         """From netlist to placement. Nothing else may run meanwhile."""
 
     def route(self, netlist: Netlist, seed: int) -> Figures:
-        """The quality of the result. Called after `place`, perhaps beside other calls."""
+        """The quality of the result. Called after any `place`, perhaps beside other calls."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class Frazil:
 
     @property
     def label(self) -> str:
-        return f"frazil {self.variant.name}"
+        return self.variant.label
 
     def key(self, netlist: Netlist, seed: int) -> list[object]:
         return ["frazil", fingerprint.of_file(self.program), self.variant.flags, netlist.key, seed]

@@ -1,4 +1,4 @@
-"""Runs every placer on every design and seed."""
+"""Runs trials, each of which is one placer on one design with one seed."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ class Trial:
     netlist: Netlist
     placer: Placer
     seed: int
+    # Only a placer that places again as it routes, as nextpnr does, can go untimed.
+    timed: bool = True
     figures: Figures = field(default_factory=dict)
     failed: bool = False
 
@@ -34,8 +36,9 @@ class Trial:
 
 
 def run_all(trials: list[Trial], *, routers: int, retime: bool) -> None:
-    for number, trial in enumerate(trials, 1):
-        trial.attempt(f"place {number}/{len(trials)}", partial(trial.placer.place, again=retime))
+    timed = [trial for trial in trials if trial.timed]
+    for number, trial in enumerate(timed, 1):
+        trial.attempt(f"place {number}/{len(timed)}", partial(trial.placer.place, again=retime))
 
     placed = [trial for trial in trials if not trial.failed]
     pool = ThreadPoolExecutor(routers)
