@@ -30,8 +30,7 @@ pub fn place(
     observer.stage(Stage::Global);
     let positions = global::place(&design, options, &progress);
 
-    observer.stage(Stage::Legalize);
-    let mut placement = optimize::settle(&mut design, positions, allowance, options)?;
+    let mut placement = optimize::settle(&mut design, positions, allowance, options, observer)?;
 
     if options.refine {
         observer.stage(Stage::Refine);

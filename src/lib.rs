@@ -19,7 +19,6 @@
 //!
 //! The modules below follow the way of the data. Each uses only those above it.
 
-mod knob;
 // Foundations.
 mod error;
 mod files;

@@ -42,9 +42,15 @@ pub fn clamp(value: f32, lower: f32, upper: f32) -> f32 {
     if value < upper { value } else { upper }
 }
 
-/// The value a `fraction` of the way from `start` to `end`, in equal ratios.
-pub fn geometric(start: f32, end: f32, fraction: f32) -> f32 {
-    start * libm::powf(end / start, fraction)
+/// A value that goes from the first number to the second in equal ratios.
+#[derive(Clone, Copy, Debug)]
+pub struct Ramp(pub f32, pub f32);
+
+impl Ramp {
+    /// `along` runs from 0 to 1.
+    pub fn at(self, along: f32) -> f32 {
+        self.0 * libm::powf(self.1 / self.0, along)
+    }
 }
 
 /// Gives each of `items` one of `places`, with the least total cost. There must be enough places.

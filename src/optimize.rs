@@ -6,11 +6,20 @@
 use crate::design::{Design, Placement, Positions};
 use crate::device::Resource;
 use crate::error::Result;
+use crate::legalize;
 use crate::numeric::stream;
 use crate::options::Options;
+use crate::progress::{Observer, Stage};
 use crate::refine::{self, Leg};
 use crate::tune::{self, Plan};
-use crate::{knob, legalize};
+
+/// The cells that restructuring may add, as a share of the design. More gains little speed, and
+/// costs the router time.
+const GROWTH: f32 = 0.025;
+/// The share of those that goes before legalization, if there are stops to spend the rest at.
+const EARLY_SHARE: f32 = 0.6;
+/// The last stop in the annealing schedule. New cells need the warmth after it to find their place.
+const LAST_STOP: f32 = 0.4;
 
 /// Restructuring never fills a device beyond this. Annealing needs some free sites.
 const FULLEST: f32 = 0.97;
@@ -26,8 +35,7 @@ impl Allowance {
     pub fn of(design: &Design) -> Self {
         let packed = design.cells_of(Resource::Logic).count();
         let room = (FULLEST * design.device.sites(Resource::Logic).len() as f32) as usize;
-        let extra =
-            ((packed as f32 * knob!("AREA", 0.035)) as usize + 4).min(room.saturating_sub(packed));
+        let extra = ((packed as f32 * GROWTH) as usize + 4).min(room.saturating_sub(packed));
         Self { packed, extra }
     }
 
@@ -46,14 +54,17 @@ pub fn settle(
     positions: Positions,
     allowance: Allowance,
     options: &Options,
+    observer: &dyn Observer,
 ) -> Result<Placement> {
     let legalize = |design: &mut Design, mut positions| {
+        observer.stage(Stage::Legalize);
         tune::promote_controls(design, &mut positions);
         legalize::legalize(design, &positions)
     };
     if restructures(options) {
+        observer.stage(Stage::Restructure);
         let work = options.effort.work();
-        let share = if work.stops == 0 { 1.0 } else { knob!("EARLY", 0.6) };
+        let share = if work.stops == 0 { 1.0 } else { EARLY_SHARE };
         let plan = Plan {
             passes: work.early_passes,
             most_cells: allowance.share(share),
@@ -77,17 +88,16 @@ pub fn improve(
     options: &Options,
     progress: &(dyn Fn(f32) + Sync),
 ) -> Placement {
-    let (work, mut rng) = (options.effort.work(), stream(options.seed, u64::MAX));
+    let (work, mut rng) = (options.effort.work(), stream(options.seed, 1));
     let stops = if restructures(options) { work.stops } else { 0 };
     let mut start = 0.0;
     for stop in 1..=stops {
         let along = stop as f32 / stops as f32;
-        let leg = Leg { span: start..along * knob!("UNTIL", 0.4), options };
+        let leg = Leg { span: start..along * LAST_STOP, options };
         placement = refine::refine(design, placement, &leg, &mut rng, progress).placement;
         start = leg.span.end;
 
-        let early = knob!("EARLY", 0.6);
-        let most_cells = allowance.share(early + (1.0 - early) * along);
+        let most_cells = allowance.share(EARLY_SHARE + (1.0 - EARLY_SHARE) * along);
         let plan =
             Plan { passes: work.passes_per_stop, most_cells, with_cascades: options.cascade };
         let mut changed = design.clone();

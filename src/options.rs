@@ -74,9 +74,7 @@ pub enum Effort {
 /// What an effort stands for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Work {
-    /// Global placements to make, of which the best goes on.
-    pub starts: usize,
-    /// Force-directed steps in each.
+    /// Force-directed steps.
     pub steps: usize,
     /// Passes of restructuring before legalization.
     pub early_passes: usize,
@@ -91,11 +89,10 @@ pub(crate) struct Work {
 impl Effort {
     #[rustfmt::skip]
     pub(crate) fn work(self) -> Work {
-        use crate::knob;
         match self {
-            Self::Fast => Work { starts: 1, steps: 120, early_passes: 2, stops: 0, passes_per_stop: 0, rounds: 40, sweeps: 4 },
-            Self::Normal => Work { starts: knob!("STARTS", 1) as usize, steps: knob!("GSTEPS", 400) as usize, early_passes: knob!("P0", 4) as usize, stops: knob!("LEGS", 1) as usize, passes_per_stop: knob!("P1", 3) as usize, rounds: knob!("R", 150) as usize, sweeps: knob!("SWEEPS", 5) as usize },
-            Self::Max => Work { starts: 6, steps: 600, early_passes: 4, stops: 4, passes_per_stop: 2, rounds: 700, sweeps: 10 },
+            Self::Fast => Work { steps: 140, early_passes: 2, stops: 0, passes_per_stop: 0, rounds: 45, sweeps: 3 },
+            Self::Normal => Work { steps: 400, early_passes: 4, stops: 1, passes_per_stop: 3, rounds: 150, sweeps: 5 },
+            Self::Max => Work { steps: 600, early_passes: 4, stops: 4, passes_per_stop: 2, rounds: 900, sweeps: 10 },
         }
     }
 }

@@ -15,6 +15,8 @@ pub enum Stage {
     Pack,
     /// Cells get continuous positions.
     Global,
+    /// The LUTs on critical paths are copied and regrouped.
+    Restructure,
     /// Cells get sites.
     Legalize,
     /// Annealing on wirelength and timing.

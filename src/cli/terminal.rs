@@ -33,7 +33,7 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("{msg:>9} [{bar:40}] {percent:>3}%");
+        let style = ProgressStyle::with_template("{msg:>11} [{bar:40}] {percent:>3}%");
         let bar = ProgressBar::new(BAR_STEPS)
             .with_style(style.expect("the template is valid").progress_chars("=> "));
         Self { bar: bar.with_finish(ProgressFinish::AndClear), starts: Mutex::default() }
@@ -77,8 +77,9 @@ impl Observer for Terminal {
             Some((Stage::Read, _)) | None => (0.0, 0.04),
             Some((Stage::Pack, _)) => (0.04, 0.06),
             Some((Stage::Global, _)) => (0.06, 0.2),
-            Some((Stage::Legalize, _)) => (0.2, 0.22),
-            Some((Stage::Refine, _)) => (0.22, 0.96),
+            Some((Stage::Restructure, _)) => (0.2, 0.28),
+            Some((Stage::Legalize, _)) => (0.28, 0.3),
+            Some((Stage::Refine, _)) => (0.3, 0.96),
             Some((Stage::Verify | Stage::Write, _)) => (0.96, 1.0),
         };
         self.bar.set_position(((start + fraction * (end - start)) * BAR_STEPS as f32) as u64);

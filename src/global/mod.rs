@@ -41,7 +41,7 @@ trait Critic {
     fn springs(&mut self, nodes: &[Point]) -> Vec<Spring>;
 }
 
-fn method(options: &Options) -> Box<dyn GlobalPlacer + Sync> {
+fn method(options: &Options) -> Box<dyn GlobalPlacer> {
     match options.placer {
         Placer::SpectralForce => Box::new(spectral_force::SpectralForce {
             spectral_start: options.spectral_start,

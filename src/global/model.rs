@@ -1,7 +1,8 @@
 //! A design as a [`Problem`]: a cell is a node, a chain is one body, and timing is the critic.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::{Context, Critic, Mobility, Node, Point, Problem, Spring, method};
 use crate::design::{Design, Positions, Wiring};
@@ -11,39 +12,29 @@ use crate::numeric::stream;
 use crate::options::Options;
 use crate::timing::{Connection, Course, Route, Spot, Timer, WireDelays};
 
-/// The best of as many global placements as the effort allows.
+/// The wirelength that the whole clock period is worth, in tiles for each cell of the design.
+const WORTH_OF_PERIOD: f32 = 3.0;
+/// Delays are rough at this stage, so paths within a twentieth of the period count as critical.
+const SOFTNESS: f32 = 0.05;
+/// The share of the weights that one timing analysis replaces. More makes them swing.
+const BLEND: f32 = 0.1;
+/// In units of a net. A weaker spring is not worth its time, and a stronger one only stiffens.
+const SPRING_WEIGHTS: RangeInclusive<f32> = 0.05..=10.0;
+
 pub fn place(design: &Design, options: &Options, progress: &(dyn Fn(f32) + Sync)) -> Positions {
     let (wiring, wires) = (Wiring::of(design), WireDelays::new(design.device.delays()));
     let (problem, timer) = rayon::join(
         || problem_of(design, &wiring, options.net_model),
         || Timer::new(design, &wiring),
     );
-    let scale = if options.timing_driven {
-        crate::knob!("GTRADE", 3.0) * design.cells.len() as f32
-    } else {
-        0.0
-    };
-    let (method, starts) = (method(options), options.effort.work().starts);
-    let attempt = |start: usize| {
-        let weights = vec![0.0; timer.graph.connections.len()];
-        let mut critic =
-            TimingCritic { timer: timer.clone(), wires: &wires, weights, scale, passes: 0 };
-        let progress = |fraction| (start == 0).then(|| progress(fraction)).unwrap_or(());
-        let mut context = Context {
-            rng: stream(options.seed, start as u64),
-            critic: &mut critic,
-            progress: &progress,
-        };
-        let mut nodes = Vec::new();
-        problem.locate_nodes(&method.place(&problem, &mut context), &mut nodes);
-        critic.retime(&nodes);
-        (
-            problem.wirelength(&nodes) + scale * libm::logf(critic.timer.worst_strain().max(1e-9)),
-            nodes,
-        )
-    };
-    let attempts: Vec<(f32, Vec<Point>)> = (0..starts).into_par_iter().map(attempt).collect();
-    attempts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a start").1.into()
+    let scale =
+        if options.timing_driven { WORTH_OF_PERIOD * design.cells.len() as f32 } else { 0.0 };
+    let weights = vec![0.0; timer.graph.connections.len()];
+    let mut critic = TimingCritic { timer, wires, weights, scale, passes: 0 };
+    let mut context = Context { rng: stream(options.seed, 0), critic: &mut critic, progress };
+    let mut nodes = Vec::new();
+    problem.locate_nodes(&method(options).place(&problem, &mut context), &mut nodes);
+    nodes.into()
 }
 
 fn problem_of(design: &Design, wiring: &Wiring, net_model: NetModel) -> Problem {
@@ -114,39 +105,33 @@ pub fn continuous_delay(wires: &WireDelays, course: Course, [from, to]: [Point; 
     wires.between(course, Spot::default(), Spot::of(Tile { x: apart(0), y: apart(1) }))
 }
 
-struct TimingCritic<'a> {
+struct TimingCritic {
     timer: Timer,
-    wires: &'a WireDelays,
+    wires: WireDelays,
     weights: Vec<f32>,
     /// Tiles of wirelength that the whole period is worth.
     scale: f32,
     passes: usize,
 }
 
-impl TimingCritic<'_> {
-    fn retime(&mut self, nodes: &[Point]) {
+impl Critic for TimingCritic {
+    fn springs(&mut self, nodes: &[Point]) -> Vec<Spring> {
         self.timer.update_with(|c| {
             continuous_delay(
-                self.wires,
+                &self.wires,
                 c.course,
                 [nodes[c.driver.index()], nodes[c.sink.cell.index()]],
             )
         });
-    }
-}
-
-impl Critic for TimingCritic<'_> {
-    fn springs(&mut self, nodes: &[Point]) -> Vec<Spring> {
-        self.retime(nodes);
         self.passes += 1;
-        let step = (1.0 / self.passes as f32).max(crate::knob!("GSTEP", 0.1));
-        self.timer.blend_weights(&mut self.weights, crate::knob!("GSOFT", 0.05), step);
+        let step = (1.0 / self.passes as f32).max(BLEND);
+        self.timer.blend_weights(&mut self.weights, SOFTNESS, step);
         let scale = self.scale * self.wires.per_tile;
         let spring = |(connection, weight): (&Connection, &f32)| {
             let nodes = [connection.driver.index() as u32, connection.sink.cell.index() as u32];
-            let weight = (weight * scale).min(crate::knob!("GCAP", 10.0));
-            let counts =
-                weight > 0.05 && !matches!(connection.course.route(), Route::Carry | Route::Direct);
+            let weight = (weight * scale).min(*SPRING_WEIGHTS.end());
+            let counts = weight > *SPRING_WEIGHTS.start()
+                && !matches!(connection.course.route(), Route::Carry | Route::Direct);
             counts.then_some(Spring { nodes, weight })
         };
         self.timer.graph.connections.iter().zip(&self.weights).filter_map(spring).collect()

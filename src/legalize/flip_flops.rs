@@ -12,6 +12,9 @@ use crate::device::{CELLS_PER_TILE, TRACKS_PER_TILE, Tile};
 use crate::error::{Error, Result};
 use crate::numeric::{assign, squared_distance};
 
+/// One group for this many cells leaves a fifth of the design's tiles free for any control set.
+const CELLS_PER_GROUP: usize = 10;
+
 /// How readily a control set is cut into more groups.
 #[derive(Clone, Copy)]
 struct Thrift {
@@ -36,9 +39,7 @@ pub fn place(floor: &mut Floor, mut cells: Vec<Member>) -> Result<()> {
     let tiles: Vec<Tile> = die.logic_tiles().filter(|&tile| !floor.tiles[tile].is_full()).collect();
     let empty = tiles.iter().filter(|&&tile| floor.tiles[tile].count == 0).count();
     // More groups than the design has tiles' worth of cells would blow it up.
-    let wanted = empty.min(
-        (floor.demands.len() as f32 * crate::knob!("GROUPS", 0.8)) as usize / CELLS_PER_TILE + 8,
-    );
+    let wanted = empty.min(floor.demands.len() / CELLS_PER_GROUP + 8);
 
     cells.sort_by_key(|&cell| floor.demand(cell).controls);
     let mut groups = Vec::new();

@@ -5,15 +5,22 @@ use rand::Rng as _;
 use wide::u16x8;
 
 use super::circuit::{Circuit, NETS_PER_CELL, NetIndex};
-use super::state::State;
+use super::state::{Extremes, State};
 use super::tracks::Tracks;
 use crate::device::{CELLS_PER_TILE, Die, Tile};
-use crate::knob;
 use crate::legalize::{Demand, Member};
 use crate::numeric::Rng;
 
 /// Stands for an empty site.
 pub const NOBODY: Member = Member::MAX;
+
+/// A cell whose timing pulls harder than this many nets gets twice the moves.
+const URGENT: f32 = 1.0;
+/// Group moves cost ten times a swap and rarely succeed, so they come once in many cells.
+const CASCADE_MOVES: f32 = 0.2;
+const GROUP_MOVES: f32 = 0.02;
+/// A swap that is worse than this before its tracks are counted is given up, to save counting them.
+const MOST_RELIEF: f32 = 2.5;
 
 /// A rectangle of tiles, ends included.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +69,7 @@ pub struct Annealer<'a> {
     pub rng: Rng,
     /// Scratch space for moves of several cells.
     pub(super) shifts: Vec<(Member, Tile)>,
-    pub(super) touched: Vec<(NetIndex, ([u8; 4], [u8; 4]))>,
+    pub(super) touched: Vec<(NetIndex, Extremes)>,
     pub(super) is_touched: Vec<bool>,
     pub(super) tracks: Tracks,
 }
@@ -96,24 +103,15 @@ impl<'a> Annealer<'a> {
             loose.extend_from_slice(self.state.tiles[tile].cells.loose());
             all.extend_from_slice(self.state.tiles[tile].cells.members());
         }
-        let urgent: Vec<Member> = loose
-            .iter()
-            .copied()
-            .filter(|&cell| {
-                self.circuit.ties[usize::from(cell)].iter().map(|tie| tie.weight).sum::<f32>()
-                    * self.circuit.wires.per_tile
-                    > crate::knob!("URGENT", 1.0)
-            })
-            .collect();
-        let linked: Vec<Member> = urgent
-            .iter()
-            .copied()
-            .filter(|&cell| self.circuit.partners[usize::from(cell)] != [NOBODY; 2])
-            .collect();
-        for _ in 0..knob!("EXTRA", 1) as usize {
-            loose.extend_from_slice(&urgent);
-        }
-        sweep(self, &loose, &all, &linked, sweeps);
+        let circuit = self.circuit;
+        let is_urgent = |&cell: &Member| {
+            let weight: f32 = circuit.ties[usize::from(cell)].iter().map(|tie| tie.weight).sum();
+            weight * circuit.wires.per_tile > URGENT
+        };
+        let mut urgent: Vec<Member> = loose.iter().copied().filter(is_urgent).collect();
+        loose.extend_from_slice(&urgent);
+        urgent.retain(|&cell| circuit.partners[usize::from(cell)] != [NOBODY; 2]);
+        sweep(self, &loose, &all, &urgent, sweeps);
     }
 
     /// The largest rise in cost that the next move may bring.
@@ -180,7 +178,7 @@ impl<'a> Annealer<'a> {
             rise += self.state.slowdown(circuit, partner, from, cell);
         }
         let allowance = self.tolerance(&mut dice) - rise;
-        if allowance < -knob!("RELIEF", 1.0) {
+        if allowance < -MOST_RELIEF {
             return;
         }
         let mut after = [*source, *target];
@@ -222,11 +220,11 @@ fn sweep(
         for &cell in loose {
             annealer.try_swap(cell);
         }
-        for _ in 0..(linked.len() as f32 * knob!("RUNMOVES", 0.3)) as usize {
+        for _ in 0..(linked.len() as f32 * CASCADE_MOVES) as usize {
             let cell = linked[Dice(annealer.rng.next_u64()).roll(24, linked.len())];
             annealer.try_cascade_move(cell);
         }
-        for _ in 0..(all.len() as f32 * crate::knob!("GROUPMOVES", 0.03)) as usize {
+        for _ in 0..(all.len() as f32 * GROUP_MOVES) as usize {
             let cell = all[Dice(annealer.rng.next_u64()).roll(24, all.len())];
             annealer.try_group_move(cell);
         }

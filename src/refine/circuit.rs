@@ -12,6 +12,9 @@ use crate::timing::{Course, Route, Timer, WireDelays};
 /// An index into [`Circuit::nets`]. The first net is empty, and pads short lists.
 pub type NetIndex = u16;
 
+/// A connection that pulls with less than this share of a net is not worth the time to look at.
+const LEAST_PULL: f32 = 0.03;
+
 /// Four inputs, an output and three controls.
 pub const NETS_PER_CELL: usize = 8;
 
@@ -79,10 +82,9 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    /// Takes up the chosen cascades, and the connections whose weight, times `scale`, is worth the
-    /// time to look at them.
+    /// Takes up the weights, times `scale`, and the chosen cascades.
     pub fn weigh(&mut self, timer: &Timer, weights: &[f32], scale: f32) {
-        let threshold = crate::knob!("THRESH", 0.03) / (self.wires.per_tile * scale);
+        let threshold = LEAST_PULL / (self.wires.per_tile * scale);
         let (cells, mut ties) =
             (self.nets_of.len(), Vec::with_capacity(self.ties.items().len() + 64));
         self.partners.clear();

@@ -14,7 +14,7 @@ impl Annealer<'_> {
         let Some(to) = self.aim(cell, &mut dice) else { return };
         let (from, tolerance) = (self.state.tile_of(cell), self.tolerance(&mut dice));
         let is_loose = self.state.tiles[from].cells.loose().contains(&cell);
-        if !is_loose || dice.roll(4, 16) < crate::knob!("WHOLE", 2) as usize {
+        if !is_loose || dice.roll(3, 8) == 0 {
             self.try_column_move(from, to, tolerance);
         } else if self.circuit.demands[cell].has_flip_flop() {
             self.try_flip_flop_move(from, to, tolerance, &mut dice);

@@ -21,14 +21,31 @@ use std::ops::Range;
 use rand::SeedableRng;
 
 use crate::design::{Design, Placement, Wiring};
-use crate::knob;
-use crate::numeric::{Rng, geometric};
+use crate::numeric::{Ramp, Rng};
 use crate::options::Options;
 use crate::timing::{Shortcuts, Spot, Timer, WireDelays};
 use annealer::{Annealer, Region};
 use blocks::Blocks;
 use circuit::Circuit;
 use strips::Strips;
+
+/// In tiles of wirelength. Hotter would undo the global placement.
+const TEMPERATURE: Ramp = Ramp(0.8, 0.12);
+/// The wirelength that the whole clock period is worth, in tiles for each cell of the design.
+const WORTH_OF_PERIOD: f32 = 4.0;
+/// The slack, as a share of the period, within which paths count as critical. It ends at about the
+/// error of the delay table.
+const SOFTNESS: Ramp = Ramp(0.045, 0.018);
+/// The share of the weights that one round replaces. More makes them swing.
+const BLEND: f32 = 0.1;
+/// Rounds between two choices of cascades and pins, which gives the cells time to follow.
+const ROUNDS_PER_CHOICE: usize = 3;
+/// What a cascade counts for while its ends are in different tiles.
+const HOPE: Ramp = Ramp(0.9, 0.5);
+/// A connection that pulls with less than this share of a net gets no cascade.
+const LEAST_PULL: f32 = 0.1;
+/// From here on, any round may be the one that is kept.
+const HOME_STRETCH: f32 = 0.85;
 
 /// A stretch of the annealing schedule, which runs from 0 to 1.
 pub struct Leg<'a> {
@@ -60,7 +77,7 @@ pub fn refine(
     let mut blocks = Blocks::new(design, &placement);
     let mut strips = Strips::new(design, &circuit);
     let scale =
-        if options.timing_driven { knob!("TRADE", 4.0) * design.cells.len() as f32 } else { 0.0 };
+        if options.timing_driven { WORTH_OF_PERIOD * design.cells.len() as f32 } else { 0.0 };
     let mut steering =
         Steering::new(Refined { placement, timer, shortcuts }, &wires, scale, state.spots());
     let mut best: Option<Refined> = None;
@@ -78,7 +95,7 @@ pub fn refine(
 
         // Timing goes up and down to the end, so the best of the last rounds is kept.
         let now = &mut steering.now;
-        let is_candidate = round == last || (along > knob!("KEEP", 0.85) && options.timing_driven);
+        let is_candidate = round == last || (along > HOME_STRETCH && options.timing_driven);
         if is_candidate
             && best
                 .as_ref()
@@ -89,18 +106,16 @@ pub fn refine(
             best = Some(now.clone());
         }
         if round < last {
-            let temperature = geometric(knob!("T0", 1.0), knob!("T1", 0.15), along);
+            let temperature = TEMPERATURE.at(along);
             circuit.weigh(&now.timer, &steering.weights, scale);
-            if round % knob!("BLOCKS", 1) as usize == 0 {
-                let whole = Region::of_die(design.device.die());
-                blocks.sweep(&mut Annealer::new(
-                    &circuit,
-                    &mut state,
-                    whole,
-                    temperature,
-                    Rng::from_rng(rng),
-                ));
-            }
+            let whole = Region::of_die(design.device.die());
+            blocks.sweep(&mut Annealer::new(
+                &circuit,
+                &mut state,
+                whole,
+                temperature,
+                Rng::from_rng(rng),
+            ));
             strips.anneal(&circuit, &mut state, temperature, work.sweeps, rng);
         }
     }
@@ -120,34 +135,27 @@ impl<'a> Steering<'a> {
     fn new(mut now: Refined, wires: &'a WireDelays, scale: f32, spots: &[Spot]) -> Self {
         let mut weights = vec![0.0; now.timer.graph.connections.len()];
         now.timer.update(wires, spots);
-        now.timer.blend_weights(&mut weights, knob!("S0", 0.05), 1.0);
+        now.timer.blend_weights(&mut weights, SOFTNESS.at(0.0), 1.0);
         Self { now, wires, weights, scale }
     }
 
     /// `age` counts the rounds that the weights have seen.
     fn review(&mut self, spots: &[Spot], age: usize, along: f32) {
         let Refined { timer, shortcuts, .. } = &mut self.now;
-        if age.is_multiple_of(knob!("CHOOSE", 3) as usize) {
-            let least = knob!("CLEAST", 0.1) / (self.wires.per_tile * self.scale);
-            let hope = geometric(knob!("H0", 0.7), knob!("H1", 0.3), along);
+        if age.is_multiple_of(ROUNDS_PER_CHOICE) {
+            let least = LEAST_PULL / (self.wires.per_tile * self.scale);
+            let hope = HOPE.at(along);
             shortcuts.choose_cascades(timer, spots, &self.weights, hope, least);
             shortcuts.choose_pins(timer, spots);
         }
         timer.update(self.wires, spots);
-        let step = (1.0 / (age + 2) as f32).max(knob!("STEP", 0.1));
-        timer.blend_weights(
-            &mut self.weights,
-            geometric(knob!("S0", 0.05), knob!("S1", 0.02), along),
-            step,
-        );
+        let step = (1.0 / (age + 2) as f32).max(BLEND);
+        timer.blend_weights(&mut self.weights, SOFTNESS.at(along), step);
     }
 
     fn conclude(self, mut best: Refined) -> Refined {
         let Refined { placement, timer, shortcuts } = &mut best;
         let spots: Vec<Spot> = placement.iter().map(|site| Spot::of(site.tile)).collect();
-        if knob!("ALLCASC", 0) > 0.0 {
-            shortcuts.add_idle_cascades(timer, &spots, &self.weights);
-        }
         timer.update(self.wires, &spots);
         shortcuts.choose_pins(timer, &spots);
         timer.update(self.wires, &spots);

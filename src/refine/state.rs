@@ -16,6 +16,8 @@ use crate::timing::Spot;
 
 /// How far a tile lies to the right, up, to the left and down.
 type Reach = [u8; 4];
+/// A net's furthest and second furthest reach.
+pub type Extremes = (Reach, Reach);
 /// Beyond the last tile of any die.
 const FAR_EDGE: u8 = 63;
 
@@ -106,12 +108,12 @@ impl State {
     }
 
     #[inline(always)]
-    pub fn extremes(&self, net: NetIndex) -> (Reach, Reach) {
+    pub fn extremes(&self, net: NetIndex) -> Extremes {
         (self.furthest[net], self.second[net])
     }
 
     #[inline(always)]
-    pub fn restore(&mut self, net: NetIndex, extremes: (Reach, Reach)) {
+    pub fn restore(&mut self, net: NetIndex, extremes: Extremes) {
         (self.furthest[net], self.second[net]) = extremes;
     }
 

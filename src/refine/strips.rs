@@ -12,8 +12,10 @@ use super::circuit::Circuit;
 use super::state::State;
 use crate::design::Design;
 use crate::device::Tile;
-use crate::knob;
 use crate::numeric::Rng;
+
+/// With fewer cells than this, four strips would be mostly border, so there are two.
+const LARGE: usize = 3000;
 
 /// How far the cuts stray from even shares, so that no two tiles are always apart.
 const WOBBLE: f32 = 0.1;
@@ -27,7 +29,7 @@ pub struct Strips {
 impl Strips {
     pub fn new(design: &Design, circuit: &Circuit) -> Self {
         let die = design.device.die();
-        let count = if design.cells.len() > knob!("FOUR", 100000) as usize { 4 } else { 2 };
+        let count = if design.cells.len() > LARGE { 4 } else { 2 };
         let copies = (0..count).map(|_| State::new(circuit, die)).collect();
         Self { whole: Region::of_die(die), copies, upright: false }
     }

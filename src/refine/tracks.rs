@@ -5,8 +5,13 @@
 //! net into a tile has a price, which rises in a crowded tile.
 
 use super::circuit::Circuit;
-use crate::knob;
 use crate::legalize::Occupancy;
+
+/// The price of a track, in tiles of wirelength.
+const PER_TRACK: f32 = 0.8;
+/// Up to this many, the router finds tracks at once. Beyond, the price rises with the square.
+const EASY: f32 = 14.0;
+const PER_SQUARED_EXCESS: f32 = 0.12;
 
 pub struct Tracks {
     /// For each net, the last count that met it.
@@ -33,7 +38,7 @@ impl Tracks {
                 );
             }
         }
-        let excess = (tracks as f32 - knob!("EASY", 16.0)).max(0.0);
-        knob!("TRACK", 0.3) * tracks as f32 + knob!("CROWD", 0.03) * excess * excess
+        let excess = (tracks as f32 - EASY).max(0.0);
+        PER_TRACK * tracks as f32 + PER_SQUARED_EXCESS * excess * excess
     }
 }

@@ -12,6 +12,9 @@ use crate::device::Picoseconds;
 pub const CASCADE_PIN: usize = 2;
 const NONE: u32 = u32::MAX;
 
+/// A cascade makes its own connection less critical, so without a bonus it would soon be dropped.
+const LOYALTY: f32 = 1.5;
+
 /// A LUT whose inputs may go to any pins.
 #[derive(Clone)]
 struct FreeLut {
@@ -87,7 +90,7 @@ impl Shortcuts {
             let is_together =
                 spots[connection.driver.index()] == spots[connection.sink.cell.index()];
             let is_chosen = connection.course.route() == Route::Cascade;
-            let loyalty = if is_chosen { crate::knob!("LOYAL", 1.5) } else { 1.0 };
+            let loyalty = if is_chosen { LOYALTY } else { 1.0 };
             let worth = weights[index as usize] * loyalty * if is_together { 1.0 } else { hope };
             // The bits of a positive float sort as it does.
             ranked.extend(
@@ -109,21 +112,6 @@ impl Shortcuts {
                 connection.course = Course::new(Route::Cascade, [0; 2]);
             }
         }
-    }
-
-    /// Keeps the cascades whose ends share a tile, and adds all that still fit. Even off the
-    /// critical paths, each frees a local track for the router.
-    pub fn add_idle_cascades(&mut self, timer: &mut Timer, spots: &[Spot], weights: &[f32]) {
-        let is_chosen = timer
-            .graph
-            .connections
-            .iter()
-            .map(|connection| connection.course.route() == Route::Cascade);
-        let worth: Vec<f32> = is_chosen
-            .zip(weights)
-            .map(|(is_chosen, weight)| weight + f32::from(is_chosen))
-            .collect();
-        self.choose_cascades(timer, spots, &worth, 0.0, -1.0);
     }
 
     /// The cell that a cell is chosen to cascade into.

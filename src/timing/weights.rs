@@ -42,6 +42,8 @@ fn add_flow(
 ) {
     // Far below any weight that matters, and far above the slow denormal numbers.
     const NEGLIGIBLE: f32 = 1e-15;
+    // Paths double at each level of some logic, and would overflow.
+    const MOST_PATHS: f32 = 1e12;
     let arrivals = &state.arrivals;
     let earliness = graph.edges.iter().zip(&state.delays);
     let mut shares: Vec<f32> = earliness
@@ -50,17 +52,9 @@ fn add_flow(
     shares.iter_mut().for_each(|share| *share = exp(*share * sharpness) + NEGLIGIBLE);
 
     // The paths into each node, each counted by how close it is to the latest.
-    let count = crate::knob!("COUNT", 0.5);
     let mut paths: Vec<f32> = graph.launches.iter().map(|&at| f32::from(at.is_finite())).collect();
     for (edge, share) in graph.edges.iter().zip(&mut shares) {
-        let before = paths[edge.from as usize];
-        *share *= if count == 0.0 {
-            1.0
-        } else if count == 1.0 {
-            before
-        } else {
-            before.sqrt()
-        };
+        *share *= paths[edge.from as usize].min(MOST_PATHS);
         paths[edge.to as usize] += *share;
     }
 
@@ -68,16 +62,8 @@ fn add_flow(
     let mut sum = 0.0;
     for end in &graph.endpoints {
         let node = end.node as usize;
-        let before = paths[node];
-        let many = if count == 0.0 {
-            1.0
-        } else if count == 1.0 {
-            before
-        } else {
-            before.sqrt()
-        };
-        flows[node] =
-            many * exp((arrivals[node] / end.share - state.period) * sharpness) / end.share;
+        let lateness = exp((arrivals[node] / end.share - state.period) * sharpness) + NEGLIGIBLE;
+        flows[node] = paths[node] * lateness / end.share;
         sum += flows[node];
     }
     let (scale, floor) = (total / sum, NEGLIGIBLE * sum);

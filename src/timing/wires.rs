@@ -9,6 +9,11 @@ use crate::device::{Delays, Picoseconds, Tile};
 const REACH: i32 = 38;
 const STRIDE: i32 = 2 * REACH + 1;
 
+/// What the router loses against the shortest route, as a share of the way beyond a local track.
+const DETOUR: f32 = 0.08;
+/// What it loses by entering another tile, whose direct tracks may be taken, as a share of a track.
+const CONTENTION: f32 = 0.05;
+
 /// A tile as one number, such that the difference of two tells their offset.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
@@ -90,8 +95,8 @@ fn expected(delays: &Delays, route: Route, columns: usize, rows: usize) -> Picos
         |table: &[Vec<Picoseconds>]| table[rows.min(table.len() - 1)][columns.min(table.len() - 1)];
     let routed = |table| {
         let (fastest, local) = (fastest(table), delays.to_data[0][0]);
-        let step = if is_same_tile { 0.0 } else { crate::knob!("NEIGH", 0.05) * local };
-        fastest + crate::knob!("DETOUR", 0.08) * (fastest - local) + step
+        let step = if is_same_tile { 0.0 } else { CONTENTION * local };
+        fastest + DETOUR * (fastest - local) + step
     };
     match route {
         // The cascade leaves the LUT sooner than its output does, but enters by the slower `I2`.

@@ -6,8 +6,11 @@ use typed_index_collections::TiVec;
 
 use crate::design::{Carry, CarryInput, CellId, Design, Placement};
 use crate::device::{CELLS_PER_TILE, Resource};
-use crate::knob;
 use crate::timing::{CASCADE_PIN, Shortcuts, Spot, Timer};
+
+/// A LUT with less slack than this share of the period keeps its pins. Locking more costs the
+/// router more than it gains.
+const CRITICAL: f32 = 0.04;
 
 pub fn wire_up(
     design: &mut Design,
@@ -31,7 +34,7 @@ pub fn wire_up(
         (0..4).for_each(|old| inputs[pins[old]] = logic.lut.inputs[old]);
         logic.lut = logic.lut.rewired(inputs);
         // The router picks any pins for a plain LUT, but leaves `I0` and `I3` of an adder alone.
-        if slack < knob!("LOCK", 0.04) * period {
+        if slack < CRITICAL * period {
             logic.carry = Some(Carry { input: CarryInput::Open, output: None });
         }
     }

@@ -14,6 +14,13 @@ use crate::device::Picoseconds;
 use crate::global::continuous_delay;
 use crate::timing::{Course, Route, Timer, WireDelays};
 
+/// The most LUTs that a cone takes in. Larger ones rarely have few enough inputs.
+const LARGEST: usize = 4;
+/// Sets of variables to try in each decomposition. The good ones come first.
+const TRIALS: usize = 80;
+/// A gain of less than this share of a LUT's delay is within the error of the estimates.
+const LEAST_GAIN: f32 = 0.2;
+
 pub type Nets = SmallVec<[NetId; VARIABLES]>;
 
 /// The design and its timing, as all the searches of one pass see them.
@@ -25,8 +32,6 @@ pub struct Survey<'a> {
     pub positions: &'a Positions,
     pub arrivals: TiVec<NetId, Picoseconds>,
     pub chained: TiVec<CellId, bool>,
-    /// Trials for each decomposition.
-    pub effort: usize,
 }
 
 pub struct Rewrite {
@@ -80,7 +85,7 @@ impl Survey<'_> {
             inner: Nets::new(),
         };
         let mut best: Option<Rewrite> = None;
-        while cone.inner.len() < crate::knob!("DEPTH", 4) as usize && cone.grow() {
+        while cone.inner.len() < LARGEST && cone.grow() {
             let needless = cone.needless();
             let luts = needless.iter().filter_map(|&net| self.open_lut(net)).chain([root]);
             let area: f32 = luts
@@ -90,13 +95,12 @@ impl Survey<'_> {
                 .sum();
             let present =
                 cone.time_through(root, &needless) + area - per_tile * cone.added_wire(&needless);
-            let limit = present
-                - best.as_ref().map_or(crate::knob!("MINGAIN", 0.2) * prices.lut, |best| best.gain);
+            let limit = present - best.as_ref().map_or(LEAST_GAIN * prices.lut, |best| best.gain);
 
             let times: SmallVec<[_; VARIABLES]> =
                 cone.leaves.iter().map(|&net| self.time_at(root, net)).collect();
             let function = cone.function_of(root);
-            let found = decompose(function, &times, prices, limit, self.effort);
+            let found = decompose(function, &times, prices, limit, TRIALS);
             // A wrong network would be a wrong bitstream, so each is proved before it is used.
             if let Some(network) = found.filter(|network| network.function(times.len()) == function)
             {

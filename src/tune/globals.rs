@@ -16,6 +16,9 @@ use crate::timing::{Connection, Course, Route, Timer, WireDelays};
 
 /// Fewer flip-flops than this save no more routing than the way to the buffer costs.
 const LEAST_FANOUT: usize = 16;
+/// The slack that a promoted net must have left, as a share of the period, which is still to shrink.
+const MARGIN: f32 = 0.2;
+
 /// Above this share of the logic cells, tracks matter more than speed.
 const CROWDED: f32 = 0.95;
 
@@ -27,8 +30,7 @@ pub fn promote_controls(design: &mut Design, positions: &mut Positions) {
         continuous_delay(&wires, c.course, [positions[c.driver], positions[c.sink.cell]])
     };
     timer.update_with(|connection| delay(connection, positions));
-    let margin =
-        crate::knob!("MARGIN", 0.25) * timer.clocks().map(|clock| clock.period).fold(0.0, f32::max);
+    let margin = MARGIN * timer.clocks().map(|clock| clock.period).fold(0.0, f32::max);
     let slacks = timer.slacks();
     let controls = timer.graph.connections.iter().zip(slacks).filter(|(c, _)| {
         matches!(c.sink.port, Port::Reset | Port::Enable) && !wiring.is_global(c.net)
@@ -60,7 +62,7 @@ pub fn promote_controls(design: &mut Design, positions: &mut Positions) {
         let source = positions[sinks[0].0.driver];
         let distance = |site: &Site| squared_distance(source, site.tile.centre()) as u32;
         let Some(nearest) =
-            open[parity].iter().position_min_by_key(|site| distance(site)).filter(|_| spare > 0)
+            open[parity].iter().copied().position_min_by_key(distance).filter(|_| spare > 0)
         else {
             continue;
         };

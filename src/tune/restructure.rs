@@ -15,8 +15,19 @@ use crate::design::{
 };
 use crate::device::{Resource, Tile};
 use crate::global::continuous_delay;
-use crate::knob;
 use crate::timing::{Shortcuts, Spot, Timer, WireDelays};
+
+/// One per cent more cells has to buy this many per cent of the period.
+const CELL_PRICE: f32 = 0.5;
+/// The price of a LUT input, and of a tile of wire, as shares of a cell's.
+const INPUT_PRICE: f32 = 0.1;
+const WIRE_PRICE: f32 = 0.5;
+/// The slack, as a share of the period, within which paths count as critical.
+const SOFTNESS: f32 = 0.025;
+/// A LUT is left alone if even saving two LUT delays would not pay for a cell.
+const MOST_LEVELS_SAVED: f32 = 2.0;
+/// New LUTs will be neighbours, and some will cascade, so a hop is less than a local track.
+const HOP: f32 = 0.6;
 
 pub struct Plan {
     pub passes: usize,
@@ -88,7 +99,7 @@ fn find_rewrites(
         timer.update_with(|c| {
             continuous_delay(wires, c.course, [c.driver, c.sink.cell].map(|cell| positions[cell]))
         });
-        timer.blend_weights(weights, knob!("RSOFT", 0.04), step);
+        timer.blend_weights(weights, SOFTNESS, step);
     };
     retime(&mut timer, &mut weights, 1.0);
     if plan.with_cascades {
@@ -112,30 +123,26 @@ fn find_rewrites(
     let (chained, is_sensitive) = (design.chained(), feeds_asynchronous_inputs(design, wiring));
     let delays = design.device.delays();
     let lut = delays.input_mux + delays.lut_to_output[2];
-    let cell_price = knob!("PRICE", 0.5) / design.cells.len() as f32;
-    let least_flow = cell_price * knob!("LEAST", 0.5) / lut;
+    let cell_price = CELL_PRICE / design.cells.len() as f32;
+    let least_flow = cell_price / (MOST_LEVELS_SAVED * lut);
     let is_root = |&id: &CellId| {
         flows[id] > least_flow && !chained[id] && !is_sensitive[id] && !design.cells[id].is_kept()
     };
     let roots = design.cells.keys().filter(is_root).collect_vec();
 
     let arrivals = timer.arrivals(design);
-    let survey = Survey {
-        design,
-        wiring,
-        timer: &timer,
-        wires,
-        positions,
-        arrivals,
-        chained,
-        effort: knob!("TRIALS", 150) as usize,
-    };
+    let survey = Survey { design, wiring, timer: &timer, wires, positions, arrivals, chained };
     let search = |&root: &CellId| {
-        let (per_lut, hop) = (cell_price / flows[root], knob!("HOP", 0.6) * delays.to_data[0][0]);
+        let (per_lut, hop) = (cell_price / flows[root], HOP * delays.to_data[0][0]);
         survey.best_rewrite(
             root,
-            Prices { lut, hop, per_lut: per_lut * 0.6, per_input: per_lut * 0.1 },
-            per_lut * knob!("WIREP", 0.3),
+            Prices {
+                lut,
+                hop,
+                per_lut: per_lut * (1.0 - 4.0 * INPUT_PRICE),
+                per_input: per_lut * INPUT_PRICE,
+            },
+            per_lut * WIRE_PRICE,
         )
     };
     let mut rewrites: Vec<Rewrite> = roots.par_iter().filter_map(search).collect();

@@ -10,4 +10,5 @@ mod hard_blocks;
 mod interchange;
 mod options;
 mod reports;
+mod speed;
 mod support;

@@ -8,11 +8,14 @@
 use multiversion::multiversion;
 
 use crate::global::{Point, Problem, Spring};
-use crate::numeric::{exp, lanes};
+use crate::numeric::{clamp, exp, lanes};
 use crate::rows::Rows;
 
 /// For `x`, `y`, `-x` and `-y` in units of γ: a first term each, then a second term each.
 type Terms = [f32; 8];
+
+/// The pins that hold a net's four edges.
+const EDGE_PINS: f32 = 4.0;
 
 pub struct Attraction {
     /// Sorted by size, which makes the loops over them predictable.
@@ -35,7 +38,7 @@ impl Attraction {
         let mut net_counts = vec![0.0; count];
         for net in &nets {
             // A pin of a large net is rarely at its edge.
-            let share = (crate::knob!("BIG", 4.0) / net.len() as f32).min(1.0);
+            let share = (EDGE_PINS / net.len() as f32).min(1.0);
             net.iter().for_each(|&node| net_counts[node as usize] += share);
         }
         Self {
@@ -63,12 +66,11 @@ impl Attraction {
         pull_by_nets(self, nodes, 1.0 / smoothing);
         for &Spring { nodes: [a, b], weight } in &self.springs {
             let (a, b) = (a as usize, b as usize);
-            for axis in 0..2 {
-                let pull = weight
-                    * ((nodes[a][axis] - nodes[b][axis]) * (0.5 / smoothing)).clamp(-1.0, 1.0);
-                self.gradients[a][axis] += pull;
-                self.gradients[b][axis] -= pull;
-            }
+            let pull: Point = lanes(|axis| {
+                weight * clamp((nodes[a][axis] - nodes[b][axis]) * (0.5 / smoothing), -1.0, 1.0)
+            });
+            self.gradients[a] = lanes(|axis| self.gradients[a][axis] + pull[axis]);
+            self.gradients[b] = lanes(|axis| self.gradients[b][axis] - pull[axis]);
         }
     }
 }

@@ -12,8 +12,7 @@ mod start;
 
 use super::random::Random;
 use super::{Context, GlobalPlacer, Mobility, Point, Problem};
-use crate::knob;
-use crate::numeric::{assign, clamp, geometric, squared_distance};
+use crate::numeric::{Ramp, assign, clamp, squared_distance};
 use attraction::Attraction;
 use density::Density;
 
@@ -25,7 +24,7 @@ pub struct SpectralForce {
 
 impl GlobalPlacer for SpectralForce {
     fn place(&self, problem: &Problem, context: &mut Context) -> Vec<Point> {
-        let fill = (problem.area() / problem.capacity.iter().sum::<f32>()).max(knob!("FILL", 0.92));
+        let fill = (problem.area() / problem.capacity.iter().sum::<f32>()).max(FILL);
         let start = match self.spectral_start {
             true => start::spectral_start(problem, fill, &mut context.rng),
             false => Random.place(problem, context),
@@ -33,6 +32,19 @@ impl GlobalPlacer for SpectralForce {
         spread(problem, start, fill, self.steps, context)
     }
 }
+
+/// The share of each bin to fill. The rest is the legalizer's elbow room.
+const FILL: f32 = 0.92;
+/// The strength of the charges: first too weak to stop the nets from untangling, and last strong
+/// enough to leave little overlap.
+const REPULSION: Ramp = Ramp(0.002, 0.5);
+/// The width, in bins, over which the edge of a net is blurred.
+const SMOOTHING: Ramp = Ramp(3.0, 0.4);
+/// The pull of its site on a body that needs one, against the stiffness of its nets.
+const ANCHORING: Ramp = Ramp(0.003, 3.0);
+/// From here on the sites stay as they are, so that the logic can settle around them.
+const LAST_MATCHING: f32 = 0.7;
+const MOMENTUM: f32 = 0.9;
 
 /// Steps between two timing analyses, and between two matchings of bodies to sites.
 const STEPS_PER_REVIEW: usize = 8;
@@ -72,12 +84,12 @@ fn spread(
 
     for step in 0..steps {
         let progress = step as f32 / steps as f32;
-        let repulsion = geometric(knob!("L0", 0.002), knob!("L1", 0.5), progress);
-        let smoothing = geometric(knob!("G0", 3.0), knob!("G1", 0.4), progress);
+        let repulsion = REPULSION.at(progress);
+        let smoothing = SMOOTHING.at(progress);
         problem.locate_nodes(&swarm.ahead, &mut nodes);
         if step % STEPS_PER_REVIEW == 0 {
             attraction.set_springs(context.critic.springs(&nodes));
-            if progress < knob!("FREEZE", 0.7) {
+            if progress < LAST_MATCHING {
                 anchors = match_to_sites(problem, &swarm.ahead);
             }
             (context.progress)(progress);
@@ -94,21 +106,20 @@ fn spread(
             swarm.add(
                 node.body as usize,
                 attraction.gradients[index],
-                attraction.weights[index] * knob!("KW", 1.0) / smoothing,
+                attraction.weights[index] / smoothing,
             );
         }
         for &(body, site) in &anchors {
-            let strength =
-                swarm.stiffness[body] * geometric(knob!("A0", 0.003), knob!("A1", 3.0), progress);
+            let strength = swarm.stiffness[body] * ANCHORING.at(progress);
             let at = swarm.ahead[body];
             swarm.add(body, [strength * (at[0] - site[0]), strength * (at[1] - site[1])], strength);
         }
         let owners = problem.nodes.iter().map(|node| node.body as usize).chain(bodies..);
         for ((body, &[x, y, crowding, _]), area) in owners.zip(&density.samples).zip(&areas) {
             let charge = repulsion * area;
-            swarm.add(body, [charge * x, charge * y], charge * crowding * knob!("KD", 1.0));
+            swarm.add(body, [charge * x, charge * y], charge * crowding);
         }
-        swarm.step(knob!("MOM", 0.9));
+        swarm.step(MOMENTUM);
     }
     swarm.settled.truncate(bodies);
     for (body, site) in anchors {

@@ -6,8 +6,14 @@ use rayon::prelude::*;
 
 use crate::global::{Mobility, Point, Problem};
 use crate::graph::low_modes;
-use crate::knob;
 use crate::numeric::{Rng, squared_distance};
+
+/// Enough for a stray component to lose to the real modes, and too little to bend those.
+const REGULARIZATION: f32 = 0.1;
+/// The picture stops getting better long before the modes converge.
+const FILTER_ROUNDS: usize = 4;
+/// One of the lowest modes often just tells one small module from the rest.
+const PAIRS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 
 /// Directions within a quarter turn. The box's eight symmetries give the rest.
 const ANGLES: usize = 3;
@@ -24,16 +30,14 @@ struct Pose {
 }
 
 pub fn spectral_start(problem: &Problem, fill: f32, rng: &mut Rng) -> Vec<Point> {
-    let modes = low_modes(&problem.graph(), knob!("REG", 0.1), knob!("ROUNDS", 4) as usize, rng);
+    let modes = low_modes(&problem.graph(), REGULARIZATION, FILTER_ROUNDS, rng);
     let mut areas = vec![0.0; problem.bodies.len()];
     problem.nodes.iter().for_each(|node| areas[node.body as usize] += node.area);
     let side = (problem.area() / (fill * problem.capacity.iter().sum::<f32>())).sqrt().min(1.0);
     let frame = Frame { problem, side };
 
-    let pairs: &[[usize; 2]] =
-        if knob!("PAIRS", 1) > 1.0 { &[[0, 1], [0, 2], [1, 2]] } else { &[[0, 1]] };
-    let pictures: Vec<_> = iproduct!(pairs, 0..ANGLES).collect();
-    let best = pictures.into_par_iter().map(|(&[a, b], turn)| {
+    let pictures: Vec<_> = iproduct!(PAIRS, 0..ANGLES).collect();
+    let best = pictures.into_par_iter().map(|([a, b], turn)| {
         let (sine, cosine) =
             libm::sincosf(std::f32::consts::FRAC_PI_2 * turn as f32 / ANGLES as f32);
         let along =
