@@ -40,7 +40,7 @@ pub fn place(
     observer.stage(Stage::Verify);
     let netlist = nextpnr::export(&design, &placement);
     let (verdict, timer) = rayon::join(
-        || verify_with_pins(&netlist, device, constraints),
+        || verify_with_pins(&netlist, device, constraints, &()),
         || Report::time(&design, &placement),
     );
     let verdict = verdict.map_err(|error| {
@@ -51,8 +51,13 @@ pub fn place(
 }
 
 /// Verifies and measures a placement that frazil or nextpnr has made.
-pub fn check(netlist: Netlist, device: Device, constraints: &Constraints) -> Result<Placed> {
-    let verdict = verify_with_pins(&netlist, device, constraints)?;
+pub fn check(
+    netlist: Netlist,
+    device: Device,
+    constraints: &Constraints,
+    observer: &dyn Observer,
+) -> Result<Placed> {
+    let verdict = verify_with_pins(&netlist, device, constraints, observer)?;
     let (design, placement) = nextpnr::adopt(&netlist, device, constraints)?;
     let report = Report::new(&design, &Report::time(&design, &placement), &verdict);
     Ok(Placed { netlist, report, design, placement })
@@ -62,13 +67,18 @@ fn verify_with_pins(
     netlist: &Netlist,
     device: Device,
     constraints: &Constraints,
+    observer: &dyn Observer,
 ) -> Result<verify::Verdict> {
     let verdict = verify::verify(netlist, device)?;
     let has_port =
         |name: &str| netlist.ports.iter().any(|port| port.wire.position_of(name).is_some());
-    let pins = constraints.pins.iter().filter(|pin| has_port(&pin.port));
-    let pins =
-        pins.map(|pin| Ok((pin.port.as_str(), pin.pad(device)?))).collect::<Result<Vec<_>>>()?;
+    let (pins, unmatched): (Vec<_>, Vec<_>) =
+        constraints.pins.iter().partition(|pin| has_port(&pin.port));
+    unmatched.iter().for_each(|pin| pin.warn_unmatched(&netlist.ports, observer));
+    let pins = pins
+        .iter()
+        .map(|pin| Ok((pin.port.as_str(), pin.pad(device)?)))
+        .collect::<Result<Vec<_>>>()?;
     if !pins.is_empty() {
         verify::verify_pins(netlist, device, &pins)?;
     }

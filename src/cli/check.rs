@@ -31,8 +31,9 @@ impl Check {
         )?;
         let constraints = self.constraints.read()?;
         let netlist = Netlist::read(&self.placed, None)?;
-        let device = self.device.resolve(&netlist, &Terminal::new())?;
-        let placed = crate::check(netlist, device, &constraints)
+        let terminal = Terminal::new();
+        let device = self.device.resolve(&netlist, &terminal)?;
+        let placed = crate::check(netlist, device, &constraints, &terminal)
             .map_err(|error| error.at(self.placed.display()))?;
         self.reports.write(&placed, placed.report())?;
         terminal::print(format_args!("{}\nThe placement is legal.", placed.report()))

@@ -52,7 +52,7 @@ impl Route {
             .and_then(|stamp| require_frazils(stamp, &netlist))
             .map_err(in_file)?;
         let placed =
-            crate::check(netlist, stamp.device, &Constraints::default()).map_err(in_file)?;
+            crate::check(netlist, stamp.device, &Constraints::default(), &()).map_err(in_file)?;
 
         let terminal = Terminal::new();
         terminal.spin("routing with nextpnr");
@@ -83,6 +83,17 @@ impl Route {
             return Err(Error::new(ErrorKind::Tool, format!("the routed design is too slow for {missed}"))
                 .help("place with --effort max or another --seed, lower the target, or pass --timing-allow-fail")
                 .into());
+        }
+        if bitstream.has_hold_violation {
+            const HEADLINE: &str =
+                "the routed design has a hold violation, which no slower clock cures";
+            if !self.timing_allow_fail {
+                return Err(Error::new(ErrorKind::Tool, HEADLINE)
+            .note("A clock that runs through the fabric, not on a global network, is the usual cause.")
+            .help("use fewer clocks or another --seed; --log gives the path")
+            .into());
+            }
+            terminal::tell("warning", HEADLINE);
         }
         if let Some((path, netlist)) = self.write.as_ref().zip(bitstream.netlist) {
             files::replace(path, &netlist)?;

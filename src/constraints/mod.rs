@@ -5,8 +5,10 @@ mod pcf;
 use std::path::Path;
 
 use crate::device::{Device, Site};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, nearest_name};
 use crate::files;
+use crate::netlist::{Name, Port};
+use crate::progress::Observer;
 
 /// nextpnr's target for a clock that has none of its own.
 pub const DEFAULT_MHZ: f32 = 12.0;
@@ -42,6 +44,20 @@ pub struct ClockConstraint {
 }
 
 impl PinConstraint {
+    /// Says that none of `ports` is the one that this line names.
+    pub fn warn_unmatched(&self, ports: &[Port], observer: &dyn Observer) {
+        if self.optional {
+            return;
+        }
+        let bits = ports
+            .iter()
+            .flat_map(|port| (0..port.wire.bits.len()).map(|at| port.wire.bit_name(at)));
+        let names: Vec<Name> = bits.collect();
+        let hint = nearest_name(&self.port, names.iter().map(Name::as_str))
+            .map_or(String::new(), |name| format!("; the nearest is `{name}`"));
+        observer.warning(&format!("{}: the design has no port `{}`{hint}", self.origin, self.port));
+    }
+
     pub fn pad(&self, device: Device) -> Result<Site> {
         let Self { port, pin, origin, .. } = self;
         device.pad_of_pin(pin).ok_or_else(|| {

@@ -49,6 +49,14 @@ pub fn parities_needed(design: &Design, wiring: &Wiring, buffer: CellId) -> [boo
 }
 
 fn explain_parity(design: &Design, buffers: &[CellId], needs: &[[bool; 2]]) -> Error {
+    if let Some(both) = needs.iter().position(|&needs| needs == [true; 2]) {
+        return Error::does_not_fit(format!(
+            "global buffer `{}` drives both resets and enables",
+            design.cells[buffers[both]].name
+        ))
+        .note("Resets need an even global network, and enables an odd one.")
+        .help("use one SB_GB for each, or none; frazil adds buffers where they help");
+    }
     let mut error = Error::does_not_fit(
         "the global buffers cannot all have a network that suits them",
     )

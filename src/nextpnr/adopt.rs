@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Stamp;
+use super::{CarryNets, Stamp};
 use crate::constraints::{Constraints, DEFAULT_MHZ};
 use crate::design::{
     Block, BlockPin, Carry, CarryInput, Cell, CellKind, ControlSet, Design, FlipFlop, LogicCell,
@@ -27,7 +27,7 @@ pub fn adopt(
     let default_mhz =
         constraints.default_mhz.or(recorded.filter(|mhz| mhz.is_normal() && *mhz > 0.0));
     let design = Design::empty(placed.name.clone(), device, default_mhz.unwrap_or(DEFAULT_MHZ));
-    let mut reader = Reader { design, nets: FxHashMap::default() };
+    let mut reader = Reader { design, nets: FxHashMap::default(), carries: CarryNets::of(placed) };
 
     let mut placement = Placement::new();
     for cell in &placed.cells {
@@ -41,7 +41,7 @@ pub fn adopt(
         placement.push(site);
     }
 
-    let Reader { mut design, nets } = reader;
+    let Reader { mut design, nets, .. } = reader;
     let wires = || placed.wires.iter().chain(placed.ports.iter().map(|port| &port.wire));
     for wire in wires() {
         for (position, bit) in wire.bits.iter().enumerate() {
@@ -63,6 +63,7 @@ pub fn adopt(
 struct Reader {
     design: Design,
     nets: FxHashMap<u32, NetId>,
+    carries: CarryNets,
 }
 
 impl Reader {
@@ -74,7 +75,8 @@ impl Reader {
         let is_set = |parameter| cell.parameters.is_set(parameter);
         let inputs = ["I0", "I1", "I2", "I3"].map(|port| self.net(cell, port));
         let [clock, enable, reset] = ["CLK", "CEN", "SR"].map(|port| self.net(cell, port));
-        let [carry_in, carry_out] = ["CIN", "COUT"].map(|port| self.net(cell, port));
+        let [carry_in, carry_out] =
+            [self.carries.input_port(cell), "COUT"].map(|port| self.net(cell, port));
         let flip_flop = FlipFlop {
             controls: ControlSet { clock, falling_edge: is_set("NEG_CLK"), enable, reset },
             sets: is_set("SET_NORESET"),

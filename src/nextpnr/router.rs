@@ -39,6 +39,7 @@ pub struct Bitstream {
     pub asc: Vec<u8>,
     pub netlist: Option<Vec<u8>>,
     pub clocks: Vec<RoutedClock>,
+    pub has_hold_violation: bool,
 }
 
 pub struct RoutedClock {
@@ -119,6 +120,7 @@ impl Router {
                 asc: read("routed.asc")?,
                 netlist,
                 clocks: routed_clocks(&log),
+                has_hold_violation: after_routing(&log).contains("Hold/min time violation"),
             }),
             log,
         })
@@ -154,9 +156,13 @@ fn explain_failure(log: &str) -> Error {
     Error::new(ErrorKind::Tool, "nextpnr could not route the placement").note(details).help(help)
 }
 
+/// The log gives estimates too, before this.
+fn after_routing(log: &str) -> &str {
+    log.rsplit_once("Routing complete").map_or("", |(_, rest)| rest)
+}
+
 /// Reads lines such as `Max frequency for clock 'clk': 90.25 MHz (PASS at 12.00 MHz)`.
 fn routed_clocks(log: &str) -> Vec<RoutedClock> {
-    let after_routing = log.rsplit_once("Routing complete").map_or("", |(_, rest)| rest);
     let parse = |line: &str| {
         let (_, quoted) = line.split_once("Max frequency for clock")?.1.split_once('\'')?;
         let (net, figures) = quoted.rsplit_once("': ")?;
@@ -167,7 +173,7 @@ fn routed_clocks(log: &str) -> Vec<RoutedClock> {
             target_mhz: numbers.next()?,
         })
     };
-    after_routing.lines().filter_map(parse).collect()
+    after_routing(log).lines().filter_map(parse).collect()
 }
 
 #[cfg(test)]

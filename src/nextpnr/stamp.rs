@@ -98,11 +98,29 @@ pub fn recorded_device(netlist: &Netlist) -> Result<Option<Device>> {
 pub enum PlacedBy {
     Frazil,
     UserOrNextpnr,
+    /// Either, but for a device whose sites mean other pins.
+    ForAnotherDevice,
 }
 
 impl PlacedBy {
-    pub fn of(netlist: &Netlist) -> Self {
-        if netlist.attributes.get(FORMAT).is_some() { Self::Frazil } else { Self::UserOrNextpnr }
+    /// A netlist for another device needs its pins said again, or they would move without a word.
+    pub fn of(netlist: &Netlist, device: Device, has_pcf: bool) -> Result<Self> {
+        let placer = if netlist.attributes.get(FORMAT).is_some() {
+            Self::Frazil
+        } else {
+            Self::UserOrNextpnr
+        };
+        let Some(other) = recorded_device(netlist)?.filter(|other| !other.pins().eq(device.pins()))
+        else {
+            return Ok(placer);
+        };
+        if has_pcf || netlist.cells.iter().all(|cell| placer.demanded_site(cell).is_none()) {
+            return Ok(Self::ForAnotherDevice);
+        }
+        Err(Error::constraint(format!(
+            "the netlist has its pins on the {other}, not on the {device}"
+        ))
+        .help("give the pins for the new device with --pcf"))
     }
 
     /// The site that a cell must keep, as opposed to one that a placer chose for it.
@@ -111,6 +129,7 @@ impl PlacedBy {
         let attributes = &cell.attributes;
         let is_demanded = match self {
             Self::Frazil => attributes.is_set(FIXED),
+            Self::ForAnotherDevice => false,
             Self::UserOrNextpnr => {
                 attributes.get("BEL").is_some()
                     || attributes.number("BEL_STRENGTH") == Some(STRENGTH_USER)

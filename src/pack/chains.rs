@@ -3,8 +3,11 @@
 //! The carry logic owns `I1` and `I2`, so a LUT fits beside it if it needs at most two other nets.
 //! A carry leaves the chain only through `I3` of the next cell.
 
+use rustc_hash::FxHashMap;
+
 use super::fabric::{CarryPrimitive, Fabric, LutPrimitive, Origin, Signal};
 use crate::design::{Lut, NetId};
+use crate::device::Site;
 use crate::rows::Rows;
 
 /// One cell of a chain, before flip-flops join.
@@ -49,8 +52,7 @@ pub fn build(fabric: &mut Fabric) -> Vec<Chain> {
     for link in
         chains.iter_mut().flat_map(|chain| &mut chain.links).filter(|link| link.lut.is_none())
     {
-        link.lut =
-            link.carry.as_ref().and_then(|adder| hosts.take_companion(fabric, adder.operands));
+        link.lut = link.carry.as_ref().and_then(|adder| hosts.take_companion(fabric, adder));
     }
     chains
 }
@@ -105,6 +107,7 @@ fn start_chain(fabric: &mut Fabric, mut run: Vec<CarryPrimitive>) -> Chain {
 struct Hosts {
     luts_reading: Rows<usize>,
     lut_driving: Vec<Option<usize>>,
+    lut_fixed_at: FxHashMap<Site, usize>,
     /// Readers of each net, other than the carry that continues it.
     readers: Vec<u32>,
     taken: Vec<bool>,
@@ -122,7 +125,15 @@ impl Hosts {
             lut_driving[primitive.output.index()] = Some(index);
         }
         let taken = vec![false; fabric.luts.len()];
-        Self { luts_reading: Rows::group(nets, &reading), lut_driving, readers, taken }
+        let fixed =
+            fabric.luts.iter().enumerate().filter_map(|(index, p)| Some((p.origin.fixed?, index)));
+        Self {
+            luts_reading: Rows::group(nets, &reading),
+            lut_driving,
+            lut_fixed_at: fixed.collect(),
+            readers,
+            taken,
+        }
     }
 
     /// Gives each carry that the fabric reads a way out: its one reader moves into the next cell,
@@ -159,11 +170,11 @@ impl Hosts {
 
     /// Saves a cell with a LUT that belongs here anyway: one that reads all the operands, or one
     /// that computes an operand, as the inverters of a comparison do.
-    fn take_companion(
-        &mut self,
-        fabric: &mut Fabric,
-        operands: [Option<NetId>; 2],
-    ) -> Option<usize> {
+    fn take_companion(&mut self, fabric: &mut Fabric, adder: &Adder) -> Option<usize> {
+        let operands = adder.operands;
+        if let Some(&lut) = adder.origin.fixed.and_then(|site| self.lut_fixed_at.get(&site)) {
+            return self.take(fabric, lut, Some(operands), None).then_some(lut);
+        }
         let live =
             || operands.into_iter().flatten().filter(|&net| fabric.constants[1] != Some(net));
         let reads_all =

@@ -7,16 +7,18 @@ use super::fabric::{
     CarryPrimitive, Fabric, FlipFlopPrimitive, LutPrimitive, Origin, Signal, Tristate,
 };
 use super::{blocks, ports};
-use crate::constraints::DEFAULT_MHZ;
+use crate::constraints::{Constraints, DEFAULT_MHZ};
 use crate::design::{ADDED_BUFFER_PREFIX, Block, Design, Lut, NetId};
 use crate::device::{Device, Resource, Site};
 use crate::error::{Error, Result, list_names};
 use crate::netlist::{Cell, Netlist, Properties, Wire};
-use crate::nextpnr::{self, PlacedBy};
+use crate::nextpnr::{self, CarryNets, PlacedBy};
 
-pub fn import(netlist: &Netlist, device: Device) -> Result<Fabric> {
+pub fn import(netlist: &Netlist, device: Device, constraints: &Constraints) -> Result<Fabric> {
+    let placed_by = PlacedBy::of(netlist, device, constraints.pcf.is_some())?;
     let design = Design::empty(netlist.name.clone(), device, DEFAULT_MHZ);
-    let mut importer = Importer { fabric: Fabric::new(design), placed_by: PlacedBy::of(netlist) };
+    let mut importer =
+        Importer { fabric: Fabric::new(design), placed_by, carries: CarryNets::of(netlist) };
     let mut foreign = Vec::new();
     for cell in &netlist.cells {
         if !importer.add(cell).map_err(|error| error.maybe_at(cell.source()))? {
@@ -34,6 +36,7 @@ pub fn import(netlist: &Netlist, device: Device) -> Result<Fabric> {
 struct Importer {
     fabric: Fabric,
     placed_by: PlacedBy,
+    carries: CarryNets,
 }
 
 impl Importer {
@@ -41,7 +44,9 @@ impl Importer {
     fn add(&mut self, cell: &Cell) -> Result<bool> {
         ports::check(cell)?;
         match cell.kind.as_str() {
-            "$scopeinfo" | "$specify2" | "$specify3" | "$specrule" => {}
+            // These describe the source or serve simulation, and are no hardware.
+            "$scopeinfo" | "$specify2" | "$specify3" | "$specrule" | "$print" | "$check"
+            | "$assert" | "$assume" | "$cover" | "$live" | "$fair" => {}
             "SB_LUT4" => {
                 let output = self.output(cell, "O");
                 self.add_lut(self.origin(cell, Resource::Logic)?, cell, output)?;
@@ -145,7 +150,7 @@ impl Importer {
         let origin = self.origin(cell, Resource::Logic)?;
         let is_set = |parameter| cell.parameters.is_set(parameter);
         if is_set("CARRY_ENABLE") && cell.net("COUT").is_some() {
-            let [a, b, previous] = self.signals(cell, ["I1", "I2", "CIN"]);
+            let [a, b, previous] = self.signals(cell, ["I1", "I2", self.carries.input_port(cell)]);
             let carry_in =
                 if is_set("CIN_CONST") { Signal::Constant(is_set("CIN_SET")) } else { previous };
             let (origin, output) = (origin.with_suffix("$carry"), self.output(cell, "COUT"));

@@ -28,7 +28,7 @@ pub fn pack(
     constraints: &Constraints,
     observer: &dyn Observer,
 ) -> Result<Design> {
-    let mut fabric = import::import(netlist, device)?;
+    let mut fabric = import::import(netlist, device, constraints)?;
     pads::add_pads(&mut fabric, netlist)?;
     pins::apply(&mut fabric, constraints, observer)?;
     simplify::simplify(&mut fabric);

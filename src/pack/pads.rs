@@ -7,7 +7,7 @@ use typed_index_collections::TiVec;
 use super::fabric::{BlockPrimitive, Fabric, Origin, Signal};
 use super::import::site_for;
 use crate::design::{Block, NetId, PAD_INPUT_SUFFIX, PAD_OUTPUT_SUFFIX, PinType};
-use crate::device::Resource;
+use crate::device::{Device, Resource};
 use crate::error::{Error, Result};
 use crate::netlist::{Bit, Direction, Name, Netlist, Properties, Value};
 
@@ -23,7 +23,11 @@ pub fn add_pads(fabric: &mut Fabric, netlist: &Netlist) -> Result<()> {
             netlist.ports.iter().enumerate().filter(|(_, p)| p.direction == direction)
         {
             let declared = netlist.wires.iter().find(|wire| wire.name == port.wire.name);
-            let attributes = declared.map(|wire| wire.attributes.clone()).unwrap_or_default();
+            // In a packed netlist the pads have what their ports once said.
+            let attributes = declared
+                .filter(|_| !maker.is_packed)
+                .map(|wire| wire.attributes.clone())
+                .unwrap_or_default();
             for (position, &bit) in port.wire.bits.iter().enumerate() {
                 let bit = PortBit {
                     name: port.wire.bit_name(position),
@@ -52,6 +56,21 @@ struct PortBit<'a> {
     direction: Direction,
     bit: Bit,
     attributes: &'a Properties,
+}
+
+impl PortBit<'_> {
+    /// Gives a pad what the Verilog says of its port.
+    fn hand_down(&self, pad: &mut Origin, device: Device) -> Result<()> {
+        for (name, value) in
+            self.attributes.iter().filter(|(name, _)| matches!(*name, "src" | "PULLUP_RESISTOR"))
+        {
+            pad.attributes.set(name, value.clone());
+        }
+        if let Some(name) = self.attributes.text("BEL") {
+            pad.fixed = Some(site_for(&self.name, name, Resource::Io, device)?);
+        }
+        Ok(())
+    }
 }
 
 #[derive(Clone)]
@@ -122,6 +141,7 @@ impl PadMaker {
                 return Err(shared_pin(fabric, net, &fabric.blocks[index]));
             }
             fabric.design.nets[net].name = port.name.clone();
+            port.hand_down(&mut fabric.blocks[index].origin, fabric.design.device)?;
             return Ok(net);
         }
         let read_back = ("D_IN_0".into(), Direction::Output, signal);
@@ -134,6 +154,10 @@ impl PadMaker {
                 let mut pins =
                     vec![input("D_OUT_0", buffer.data), input("OUTPUT_ENABLE", buffer.enable)];
                 pins.extend(is_first.then_some(read_back));
+                // Any other port on the net of an inout shows the pin, whoever drives it.
+                if port.direction == Direction::Inout {
+                    self.drivers[net] = Some(Driver::Logic(port.name.clone()));
+                }
                 (PinType::TRISTATE, pins)
             }
             (Some(Driver::Logic(_)), _) => (PinType::OUTPUT, vec![input("D_OUT_0", signal)]),
@@ -167,10 +191,7 @@ fn make_pad(
     let pin = fabric.design.add_net(port.name.clone());
     pins.push((Block::PACKAGE_PIN.into(), Direction::Inout, Signal::Net(pin)));
     let mut origin = Origin::named(format_compact!("{}$sb_io", port.name));
-    origin.attributes = port.attributes.clone();
-    origin.attributes.retain(|name| matches!(name, "src" | "PULLUP_RESISTOR"));
-    let site = |name| site_for(&port.name, name, Resource::Io, fabric.design.device);
-    origin.fixed = port.attributes.text("BEL").map(site).transpose()?;
+    port.hand_down(&mut origin, fabric.design.device)?;
     let parameters = Properties::from_iter([
         ("PIN_TYPE", Value::bits(pin_type.0, 6)),
         ("PULLUP", Value::flag(port.attributes.is_set("PULLUP"))),

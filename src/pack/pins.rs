@@ -6,8 +6,8 @@ use super::fabric::Fabric;
 use crate::constraints::{Constraints, PinConstraint};
 use crate::design::{Block, NetId};
 use crate::device::{Device, Resource, Site};
-use crate::error::{Error, Result, list_names, nearest_name};
-use crate::netlist::{Name, Port, Value};
+use crate::error::{Error, Result, list_names};
+use crate::netlist::{Port, Value};
 use crate::progress::Observer;
 
 pub fn apply(
@@ -27,9 +27,7 @@ pub fn apply(
         let Some(&index) =
             net_of_port(&design.ports, &constraint.port).and_then(|net| pad_on.get(&net))
         else {
-            if !constraint.optional {
-                observer.warning(&unmatched(constraint, &design.ports));
-            }
+            constraint.warn_unmatched(&design.ports, observer);
             continue;
         };
         let site = constraint.pad(design.device)?;
@@ -99,13 +97,4 @@ fn clash(headline: String, earlier: &PinConstraint, later: &PinConstraint) -> Er
         .at(&later.origin)
         .note(format!("The other `set_io` is at {}.", earlier.origin))
         .help("give each port one pin of its own")
-}
-
-fn unmatched(constraint: &PinConstraint, ports: &[Port]) -> String {
-    let bits =
-        ports.iter().flat_map(|port| (0..port.wire.bits.len()).map(|at| port.wire.bit_name(at)));
-    let names: Vec<Name> = bits.collect();
-    let hint = nearest_name(&constraint.port, names.iter().map(Name::as_str))
-        .map_or(String::new(), |name| format!("; the nearest is `{name}`"));
-    format!("{}: the design has no port `{}`{hint}", constraint.origin, constraint.port)
 }

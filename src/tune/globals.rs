@@ -60,7 +60,7 @@ pub fn promote_controls(design: &mut Design, positions: &mut Positions) {
     for ((net, parity), sinks) in busiest.sorted_by_key(|(key, sinks)| (Reverse(sinks.len()), *key))
     {
         let source = positions[sinks[0].0.driver];
-        let distance = |site: &Site| squared_distance(source, site.tile.centre()) as u32;
+        let distance = |site: Site| squared_distance(source, site.tile.centre()) as u32;
         let Some(nearest) =
             open[parity].iter().copied().position_min_by_key(distance).filter(|_| spare > 0)
         else {

@@ -19,6 +19,7 @@ test_each!(simulates {
     uart: "uart",
     memory: "memory",
     sha256: "sha256",
+    echoed_inout: "echoed-inout",
     flip_flops: "flip-flops",
     global_buffer: "global-buffer",
     hierarchy: "hierarchy",
@@ -28,6 +29,7 @@ test_each!(simulates {
     pad_kinds: "pad-kinds",
     registered_pads: "registered-pads",
     split_enables: "split-enables",
+    tapped_chain: "tapped-chain",
     two_clocks: "two-clocks",
 });
 

@@ -1,10 +1,10 @@
 //! frazil reads what nextpnr and frazil itself have written.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::support::netlist::{cells_mut, kind, site};
+use crate::support::netlist::{bit, cells, cells_mut, kind, pad, parameter, site};
 use crate::support::workspace::{INPUT, PINS, PLACED, Workspace};
-use crate::support::{NEXTPNR, OLD_NEXTPNR, assert_mentions, test_each};
+use crate::support::{NEW_YOSYS, NEXTPNR, OLD_NEXTPNR, assert_mentions, test_each};
 
 fn place_again_and_simulate(workspace: &Workspace, packed: &str) {
     let target = &workspace.target;
@@ -25,6 +25,7 @@ test_each!(nextpnrs_output_can_be_placed_again {
         "--no-route --pcf-allow-unconstrained",
         "offset-buses"
     ),
+    tapped_by_the_old: (crate::support::OLD_NEXTPNR, "--pack-only", "tapped-chain"),
     packed_by_the_new: (crate::support::NEXTPNR, "--pack-only", "long-chain"),
     placed_by_the_new: (crate::support::NEXTPNR, "--no-route", "uart"),
     routed_by_the_new: (crate::support::NEXTPNR, "", "pad-kinds"),
@@ -35,6 +36,59 @@ fn frazils_output_can_be_placed_again() {
     let workspace = Workspace::of("memory");
     workspace.frazil(&format!("place {INPUT} {} -o first.json", workspace.target)).succeeds();
     place_again_and_simulate(&workspace, "first.json");
+}
+
+#[test]
+fn a_chain_with_a_fixed_site_keeps_it_when_placed_again() {
+    let workspace = Workspace::of("tapped-chain");
+    workspace.edit_json(INPUT, |netlist| {
+        let is_first = |cell: &&mut Value| kind(cell) == "SB_CARRY" && bit(cell, "CI") == "0";
+        cells_mut(netlist).find(is_first).unwrap()["attributes"]["BEL"] = json!("X2/Y2/lc0");
+    });
+    workspace.frazil(&format!("place {INPUT} {} -o first.json", workspace.target)).succeeds();
+    place_again_and_simulate(&workspace, "first.json");
+    let placed = workspace.json(PLACED);
+    let (_, first) = cells(&placed)
+        .find(|(_, cell)| kind(cell) == "ICESTORM_LC" && parameter(cell, "CIN_CONST") == 1)
+        .unwrap();
+    assert_eq!(site(first), "X2/Y2/lc0");
+}
+
+#[test]
+fn pins_do_not_carry_over_to_another_device() {
+    let workspace = Workspace::of("counter");
+    workspace.place("").succeeds();
+    let again = format!("place {PLACED} --hx8k --package tq144:4k -o other.json");
+    assert_mentions(&workspace.frazil(&again).exits_with(1), &["HX1K", "HX8K", "--pcf"]);
+
+    workspace.write("other.pcf", "set_io clk 49");
+    let said = workspace.frazil(&format!("{again} --pcf other.pcf")).exits_with(1);
+    assert_mentions(&said, &["no pin is given"]);
+}
+
+#[test]
+fn check_points_out_a_port_that_the_design_lacks() {
+    let workspace = Workspace::of("counter");
+    workspace.place("").succeeds();
+    workspace.write("slip.pcf", "set_io ckl 21");
+    let said = workspace.frazil(&format!("check {PLACED} --pcf slip.pcf")).succeeds();
+    assert_mentions(&said, &["slip.pcf:1", "no port `ckl`"]);
+}
+
+#[test]
+fn cells_for_simulation_are_ignored() {
+    let workspace = Workspace::synthesized_by(NEW_YOSYS, "display");
+    assert!(cells(&workspace.json(INPUT)).any(|(_, cell)| kind(cell) == "$print"));
+    assert_eq!(workspace.report("")["utilization"]["logic_cells"]["used"], 1);
+}
+
+#[test]
+fn attributes_on_ports_reach_their_pads() {
+    let workspace = Workspace::of("port-attributes");
+    workspace.place("").succeeds();
+    let placed = workspace.json(PLACED);
+    let [a, y] = ["a", "y"].map(|port| pad(&placed, port, 0));
+    assert_eq!((site(a), parameter(a, "PULLUP"), site(y)), ("X0/Y9/io0", 1, "X0/Y8/io1"));
 }
 
 #[test]
