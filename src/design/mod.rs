@@ -141,6 +141,13 @@ impl Design {
         self.chains.iter_mut().flatten().for_each(|id| *id = new_ids[*id]);
     }
 
+    /// The number of cells that effort and timing weights are measured by. A small design counts
+    /// as a middling one: it has wires to spare, and takes no time anyway.
+    pub fn nominal_size(&self) -> usize {
+        const SMALLEST: usize = 1000;
+        self.cells.len().max(SMALLEST)
+    }
+
     pub fn cells_of(&self, resource: Resource) -> impl Iterator<Item = CellId> + '_ {
         self.cells.keys().filter(move |&id| self.cells[id].resource() == resource)
     }

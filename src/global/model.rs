@@ -28,7 +28,7 @@ pub fn place(design: &Design, options: &Options, progress: &(dyn Fn(f32) + Sync)
         || Timer::new(design, &wiring),
     );
     let scale =
-        if options.timing_driven { WORTH_OF_PERIOD * design.cells.len() as f32 } else { 0.0 };
+        if options.timing_driven { WORTH_OF_PERIOD * design.nominal_size() as f32 } else { 0.0 };
     let weights = vec![0.0; timer.graph.connections.len()];
     let mut critic = TimingCritic { timer, wires, weights, scale, passes: 0 };
     let mut context = Context { rng: stream(options.seed, 0), critic: &mut critic, progress };

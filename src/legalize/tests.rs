@@ -5,8 +5,9 @@ use crate::{nextpnr, verify};
 #[test]
 fn nearly_full_designs_become_legal_from_anywhere() {
     for seed in 0..4 {
-        let design = packed(&random_logic(seed, 1040), "hx1k");
-        assert!(design.cells_of(Resource::Logic).count() > 1280 * 92 / 100);
+        let design = packed(&random_logic(seed, 1080), "hx1k");
+        let cells = design.cells_of(Resource::Logic).count();
+        assert!(cells > 1280 * 92 / 100, "{cells}");
         for positions in
             [scattered(&design), design.per_cell([1.0, 1.0]), design.per_cell([-5.0, 99.0])]
         {

@@ -31,8 +31,14 @@ pub fn check(design: &Design) -> Result<()> {
     // The same part in another package is the smallest change.
     let size = |other: &Device| {
         let is_same_family = other.part()[..2] == device.part()[..2];
-        let sites = [Resource::Logic, Resource::Io].map(|resource| other.sites(resource).len());
-        (other.part() != device.part(), !is_same_family, sites)
+        let [cells, pins] =
+            [Resource::Logic, Resource::Io].map(|resource| other.sites(resource).len());
+        (
+            other.part() != device.part(),
+            !is_same_family,
+            cells,
+            pins.abs_diff(device.sites(Resource::Io).len()),
+        )
     };
     let larger = Device::all().filter(|&other| lacking(other).is_none()).min_by_key(size);
     let larger =

@@ -44,6 +44,8 @@ const ROUNDS_PER_CHOICE: usize = 3;
 const HOPE: Ramp = Ramp(0.9, 0.5);
 /// A connection that pulls with less than this share of a net gets no cascade.
 const LEAST_PULL: f32 = 0.1;
+/// A small design gets up to this many times the moves for each cell.
+const MOST_EXTRA_SWEEPS: usize = 6;
 /// From here on, any round may be the one that is kept.
 const HOME_STRETCH: f32 = 0.85;
 
@@ -77,10 +79,12 @@ pub fn refine(
     let mut blocks = Blocks::new(design, &placement);
     let mut strips = Strips::new(design, &circuit);
     let scale =
-        if options.timing_driven { WORTH_OF_PERIOD * design.cells.len() as f32 } else { 0.0 };
+        if options.timing_driven { WORTH_OF_PERIOD * design.nominal_size() as f32 } else { 0.0 };
     let mut steering =
         Steering::new(Refined { placement, timer, shortcuts }, &wires, scale, state.spots());
     let mut best: Option<Refined> = None;
+    let sweeps =
+        work.sweeps * (design.nominal_size() / design.cells.len().max(1)).min(MOST_EXTRA_SWEEPS);
 
     let [first, last] =
         [leg.span.start, leg.span.end].map(|along| (along * work.rounds as f32) as usize);
@@ -116,7 +120,7 @@ pub fn refine(
                 temperature,
                 Rng::from_rng(rng),
             ));
-            strips.anneal(&circuit, &mut state, temperature, work.sweeps, rng);
+            strips.anneal(&circuit, &mut state, temperature, sweeps, rng);
         }
     }
     steering.conclude(best.expect("the last round is a candidate"))

@@ -23,13 +23,25 @@ test_each!(nextpnrs_output_can_be_placed_again {
     placed_by_the_old: (
         crate::support::OLD_NEXTPNR,
         "--no-route --pcf-allow-unconstrained",
-        "offset-buses"
+        "split-enables"
     ),
     tapped_by_the_old: (crate::support::OLD_NEXTPNR, "--pack-only", "tapped-chain"),
     packed_by_the_new: (crate::support::NEXTPNR, "--pack-only", "long-chain"),
     placed_by_the_new: (crate::support::NEXTPNR, "--no-route", "uart"),
     routed_by_the_new: (crate::support::NEXTPNR, "", "pad-kinds"),
 });
+
+/// nextpnr writes `[9:6]` as `[9:0]` and `[0:2]` as `[2:0]`, so only the names still match.
+#[test]
+fn buses_that_nextpnr_has_padded_or_turned_keep_their_pins() {
+    let workspace = Workspace::of("offset-buses");
+    workspace.nextpnr(OLD_NEXTPNR, "--no-route --write theirs.json").succeeds();
+    workspace.frazil(&format!("place theirs.json -o {PLACED}")).succeeds();
+    let said =
+        workspace.frazil(&format!("check {PLACED} --pcf {PINS} --report checked.json")).succeeds();
+    assert!(!said.contains("warning"), "{said}");
+    assert_eq!(workspace.json("checked.json")["utilization"]["pins"]["used"], 9);
+}
 
 #[test]
 fn frazils_output_can_be_placed_again() {
