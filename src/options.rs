@@ -62,12 +62,12 @@ pub enum Placer {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Effort {
-    /// About a third of the usual time
+    /// Under half of the usual time
     Fast,
     /// The usual balance of time and quality
     #[default]
     Normal,
-    /// About ten times the usual time
+    /// About five times the usual time
     Max,
 }
 
