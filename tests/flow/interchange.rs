@@ -35,6 +35,8 @@ test_each!(nextpnrs_output_can_be_placed_again {
 #[test]
 fn buses_that_nextpnr_has_padded_or_turned_keep_their_pins() {
     let workspace = Workspace::of("offset-buses");
+    // nextpnr knows a bus of one bit only by its bare name.
+    workspace.write(PINS, &workspace.read(PINS).replace("en[0]", "en"));
     workspace.nextpnr(OLD_NEXTPNR, "--no-route --write theirs.json").succeeds();
     workspace.frazil(&format!("place theirs.json -o {PLACED}")).succeeds();
     let said =
