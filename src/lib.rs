@@ -17,7 +17,7 @@
 //! # Ok::<(), frazil::Error>(())
 //! ```
 //!
-//! The modules below follow the way of the data. Each uses only those above it.
+//! `docs/architecture.md` follows the way of the data through the modules below.
 
 // Foundations.
 mod error;
