@@ -29,6 +29,7 @@ TILE_LETTERS = {"logic": "L", "io": "i", "ramb": "R", "ramt": "r", "ipcon": "p",
 REACH = 34
 # nextpnr numbers a hard block for which the database gives no third coordinate.
 DEFAULT_INDEX = {"PLL": 3, "WARMBOOT": 0}
+MULTIPLIERS = ("8X8", "16X16")
 
 Tile = tuple[int, int]
 Section = tuple[list[str], list[list[str]]]
@@ -114,6 +115,10 @@ def describe_die(path: Path) -> dict[str, Any]:
         # The database names ordinary pads here, one of them without a pin. In the SG48 package the
         # Ultra has the open-drain pins of the UltraPlus.
         driver["pads"] = {f"RGB{n}": die["packages"]["sg48"][str(39 + n)] for n in range(3)}
+    for block in die["blocks"]:
+        for network in block.get("networks", {}).values():
+            # The database lists a pad for an oscillator's network too, but there is none.
+            die["global_pads"][network] = None
     rams = sorted(tile for tile, letter in tiles.items() if letter == "R")
     die["blocks"] += [{"kind": "ram", "site": [x, y, 0], "locked_in": []} for x, y in rams]
     # Blocks of one kind are wired alike, so the first stands for all.
@@ -255,7 +260,12 @@ def describe_delays(fabric: Fabric, path: Path) -> dict[str, Any]:
         "ram_clock_to_output": one("SB_RAM40_4K.RCLK.RDATA"),
         "spram_clock_to_output": one("SB_SPRAM256KA.CLOCK.DATAOUT"),
         "dsp_clock_to_output": one("SB_MAC16_MUL_U_16X16_ALL_PIPELINE.CLK.O"),
-        "dsp_through": one("SB_MAC16_MUL_U_16X16_BYPASS.A.O"),
+        "dsp_clock_to_stage": one("SB_MAC16_MAC_U_8X8_IM_BYPASS.CLK.CO")
+        - one("SB_MAC16_MAC_U_8X8_BYPASS.B.CO"),
+        "dsp_multiplier": [one(f"SB_MAC16_MUL_U_{size}_BYPASS.B.O") for size in MULTIPLIERS],
+        "dsp_adder": [one(f"SB_MAC16_ADS_U_{size}_BYPASS.B.O") for size in ("16P16", "32P32")],
+        "dsp_setup_multiplier": [one(f"SB_MAC16_MAC_U_{s}_BYPASS.setup.B") for s in MULTIPLIERS],
+        "dsp_setup_adder": one("SB_MAC16_ACC_U_32P32_BYPASS.setup.B"),
         **wire_delays(fabric, delays),
     }
 

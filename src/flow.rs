@@ -1,9 +1,10 @@
 //! The pipeline from a netlist to a verified placement.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::constraints::Constraints;
-use crate::design::{Design, Placement};
+use crate::design::{Design, NetId, Placement, Wiring};
 use crate::device::{Device, Site};
 use crate::embed::Embedder;
 use crate::error::Result;
@@ -83,6 +84,7 @@ fn place_by(
 
     observer.stage(Stage::Pack);
     let mut design = pack::pack(netlist, device, constraints, observer)?;
+    nextpnr::refuse_in_any_version(netlist)?;
     let placement = arrange(method, &mut design, options, &monitor)?;
     let netlist = nextpnr::export(&design, &placement);
     conclude(netlist, design, placement, constraints, monitor)
@@ -146,6 +148,8 @@ fn conclude(
     })?;
     let report = Report::new(&design, &placement, &timer, &verdict);
     report.cuts.warning().inspect(|warning| monitor.observer.warning(warning));
+    report.missing_targets(constraints).inspect(|caution| monitor.observer.caution(caution));
+    pack::warn_of_pins(&design, &placement, monitor.observer);
     Ok(Placed { netlist, report, design, placement, history: monitor.into_history() })
 }
 
@@ -245,6 +249,16 @@ impl Placed {
         let entry = Entry { label: label.into(), runs: vec![Run::of(self.figures())] };
         let comparison = Comparison::new(&self.design.name, self.design.device, None, &[entry], 0);
         report::page(&comparison, &[self.sheet(label.into(), &[])], source_folders)
+    }
+
+    /// The clocks that have a target of their own, by their names in the netlist.
+    pub(crate) fn clock_targets(&self) -> BTreeMap<&str, f32> {
+        let design = &self.design;
+        let wiring = Wiring::of(design);
+        let clocks = design.nets.keys().filter(|&net| design.is_clock(&wiring, net));
+        let target =
+            |net: NetId| Some((design.nets[net].name.as_str(), design.target_of(&wiring, net)?));
+        clocks.filter_map(target).collect()
     }
 
     pub(crate) fn figures(&self) -> Figures {

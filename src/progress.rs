@@ -44,6 +44,12 @@ pub trait Observer: Sync {
     /// Something is probably not what the user meant, but placing goes on.
     fn warning(&self, _message: &str) {}
 
+    /// A warning that nextpnr does not give, so that `--Werror` lets it pass. Unless it is
+    /// overridden, it goes to [`Observer::warning`].
+    fn caution(&self, message: &str) {
+        self.warning(message);
+    }
+
     /// A placer reports on its work, such as an eigenvalue or its number of steps.
     fn figure(&self, _name: &str, _value: f64) {}
 

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, FromArgMatches};
 
-use super::terminal::Notes;
-use crate::{Constraints, Device, Error, ErrorKind, Netlist, Options, nextpnr};
+use crate::{Constraints, Device, Error, ErrorKind, Netlist, Observer, Options, nextpnr};
 
 const DEVICE_HEADING: &str = "Device";
 
@@ -59,25 +58,30 @@ impl DeviceFlags {
     }
 
     /// The flags, else what the netlist records, else nextpnr's default, which is pointed out.
-    pub fn resolve(&self, netlist: &Netlist, terminal: &dyn Notes) -> Result<Device> {
+    pub fn resolve(&self, netlist: &Netlist, observer: &dyn Observer) -> Result<Device> {
         let recorded = nextpnr::recorded_device(netlist)?
             .filter(|device| self.part.is_none_or(|part| part == device.part()));
         let part = self.part.or(recorded.map(|device| device.part()));
         let package = self.package.as_deref().or(recorded.map(|device| device.package()));
         let device = Device::new(part.unwrap_or(Device::default().part()), package)?;
-        if part.is_none() {
-            terminal.note(&format!("no device was named, so this is for the {device}"));
-        } else if package.is_none() {
-            terminal.note(&format!("no --package was named, so this is for the {device}"));
+        let message = match part {
+            None => format!("no device was named, so this is for the {device}"),
+            Some(_) => format!("no --package was named, so this is for the {device}"),
+        };
+        // nextpnr warns of a missing package, and of nothing else here.
+        if package.is_none() {
+            observer.warning(&message);
+        } else if part.is_none() {
+            observer.caution(&message);
         }
         Ok(device)
     }
 
     /// For work that the package has no bearing on.
-    pub fn resolve_part(&self, terminal: &dyn Notes) -> Result<Device> {
+    pub fn resolve_part(&self, observer: &dyn Observer) -> Result<Device> {
         match self.part {
             Some(part) => Ok(Device::new(part, self.package.as_deref())?),
-            None => self.resolve(&Netlist::default(), terminal),
+            None => self.resolve(&Netlist::default(), observer),
         }
     }
 }

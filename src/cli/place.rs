@@ -9,7 +9,7 @@ use super::flags::{ConstraintFlags, DeviceFlags, RunFlags};
 use super::methods::{self, MethodFlags};
 use super::outputs::check_outputs;
 use super::reports::ReportFlags;
-use super::terminal::{self, Notes, Terminal};
+use super::terminal::{self, Terminal};
 use super::tuning::TuningFlags;
 use crate::{Observer, Options, Placer, Stage, Start};
 
@@ -75,8 +75,6 @@ impl Place {
             let nets = crate::error::list_names(&report.loops);
             terminal.warning(&format!("the combinational loops through {nets} are not timed"));
         }
-
-        report.advice(&constraints).iter().for_each(|advice| terminal.note(advice));
 
         terminal.stage(Stage::Write);
         placed.write(&self.output)?;

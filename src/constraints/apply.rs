@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 
 use super::selector::{Kind, Selector};
+use super::targets::{self, Target};
 use super::{ClockConstraint, Constraints, FalsePathConstraint};
 use crate::design::{Cell, Design, FalsePath, NetId, Region, Wiring, is_within};
 use crate::device::Resource;
@@ -31,13 +32,15 @@ impl Constraints {
         if !(self.clocks.is_empty() && self.false_paths.is_empty() && source.recorded.is_empty()) {
             let wiring = Wiring::of(design);
             let finder = Finder { design, wiring: &wiring, source, constraints: self, observer };
-            let targets = self.clocks.iter().flat_map(|clock| finder.targets(clock)).collect();
+            let given = self.clocks.iter().flat_map(|clock| finder.targets(clock)).collect_vec();
+            let targets = targets::reconcile(design, &wiring, &given, observer);
             let false_paths = self.false_paths.iter().map(|path| finder.false_path(path)).collect();
             let recorded = source.recorded.iter().flat_map(|(name, &mhz)| {
                 finder.nets(&Selector::exact(name)).into_iter().map(move |net| (net, mhz))
             });
             let recorded = recorded.collect_vec();
             (design.clock_targets, design.false_paths) = (targets, false_paths);
+            targets::warn_of_overrides(design, &wiring, &given, observer);
             let stands = |(net, _): &(NetId, f32)| !design.has_given_target(&wiring, *net);
             let recorded = recorded.into_iter().filter(stands).collect_vec();
             design.clock_targets.extend(recorded);
@@ -107,7 +110,7 @@ impl Finder<'_> {
         design.nets.keys().filter(|&net| design.is_clock(wiring, net)).filter(descends).collect()
     }
 
-    fn targets(&self, clock: &ClockConstraint) -> Vec<(NetId, f32)> {
+    fn targets<'c>(&self, clock: &'c ClockConstraint) -> Vec<Target<'c>> {
         let of_selector = |selector: &Selector| {
             let nets = self.nets(selector);
             if selector.bits(self.source.netlist).is_empty() {
@@ -118,7 +121,12 @@ impl Finder<'_> {
             }
             nets
         };
-        clock.nets.iter().flat_map(of_selector).map(|net| (net, clock.mhz)).collect()
+        clock
+            .nets
+            .iter()
+            .flat_map(of_selector)
+            .map(|net| Target { net, mhz: clock.mhz, origin: &clock.origin })
+            .collect()
     }
 
     fn feeds_pll(&self, nets: &[NetId]) -> bool {

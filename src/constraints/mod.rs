@@ -6,6 +6,7 @@ pub mod regions;
 mod script;
 mod sdc;
 mod selector;
+mod targets;
 mod tcl;
 
 use std::path::Path;

@@ -1,27 +1,28 @@
 //! The PCF dialect of nextpnr and arachne-pnr.
 
+use itertools::Itertools;
+
 use super::selector::Selector;
 use super::{ClockConstraint, Constraints, PinConstraint, checked_frequency};
-use crate::device::Device;
+use crate::device::{Device, RESISTORS};
 use crate::error::{Error, Result, nearest_name};
 use crate::netlist::{Name, Netlist, Port, Wire};
 use crate::text;
 
 const SET_IO: &str = "write `set_io [-nowarn] [-pullup yes|no] [-pullup_resistor R] PORT PIN`";
-const RESISTORS: [&str; 4] = ["3P3K", "6P8K", "10K", "100K"];
 
 pub fn parse(text: &str, file_name: &str, constraints: &mut Constraints) -> Result<()> {
     let Constraints { pins, clocks, warnings, .. } = constraints;
     for (number, line) in text::lines(text, file_name)? {
         let origin = || format!("{file_name}:{number}");
         // As in nextpnr, what a line has besides is no error.
-        let ignore = &mut |word: &str| warnings.push(format!("{}: `{word}` is ignored", origin()));
+        let warn = &mut |remark: String| warnings.push(format!("{}: {remark}", origin()));
         let command = line.split('#').next().unwrap_or_default();
         let outcome = match command.split_whitespace().collect::<Vec<_>>()[..] {
             [] => Ok(()),
-            ["set_io", ref words @ ..] => set_io(words, origin(), ignore).map(|pin| pins.push(pin)),
+            ["set_io", ref words @ ..] => set_io(words, origin(), warn).map(|pin| pins.push(pin)),
             ["set_frequency", ref words @ ..] => {
-                set_frequency(words, origin(), ignore).map(|clock| clocks.push(clock))
+                set_frequency(words, origin(), warn).map(|clock| clocks.push(clock))
             }
             [other, ..] => Err(unknown_command(other)),
         };
@@ -45,7 +46,9 @@ pub fn write(constraints: &Constraints, device: Device, netlist: &Netlist) -> St
             text += &format!("set_io{options} {port} {pin}\n");
         }
     }
-    for ClockConstraint { nets, mhz, .. } in &constraints.clocks {
+    // Of two targets for one net, nextpnr keeps the last.
+    let fastest_last = constraints.clocks.iter().sorted_by(|a, b| a.mhz.total_cmp(&b.mhz));
+    for ClockConstraint { nets, mhz, .. } in fastest_last {
         let bits = nets.iter().flat_map(|selector| selector.bits(netlist));
         for net in bits.filter_map(|bit| plain_name(netlist, bit)) {
             text += &format!("set_frequency {net} {mhz}\n");
@@ -62,6 +65,10 @@ fn plain_name(netlist: &Netlist, net: u32) -> Option<Name> {
     wires.filter_map(name).find(|name| !name.contains(|c: char| c.is_whitespace() || c == '#'))
 }
 
+fn ignored(word: &str) -> String {
+    format!("`{word}` is ignored")
+}
+
 fn unknown_command(word: &str) -> Error {
     let help = match nearest_name(word, ["set_io", "set_frequency"]) {
         Some(command) => format!("did you mean `{command}`?"),
@@ -70,11 +77,17 @@ fn unknown_command(word: &str) -> Error {
     Error::constraint(format!("unknown PCF command `{word}`")).help(help)
 }
 
-fn set_io(words: &[&str], origin: String, ignore: &mut dyn FnMut(&str)) -> Result<PinConstraint> {
+fn set_io(words: &[&str], origin: String, warn: &mut dyn FnMut(String)) -> Result<PinConstraint> {
     let mut constraint = PinConstraint { origin, ..PinConstraint::default() };
     let mut operands = Vec::new();
     let mut words = words.iter().copied();
     while let Some(word) = words.next() {
+        let is_option = matches!(word, "-nowarn" | "-pullup" | "-pullup_resistor");
+        if is_option && !operands.is_empty() {
+            warn(format!(
+                "frazil applies `{word}`, but nextpnr takes options only before the port"
+            ));
+        }
         match word {
             "-nowarn" => constraint.optional = true,
             // arachne-pnr's way to ask for what nextpnr does anyway.
@@ -94,22 +107,22 @@ fn set_io(words: &[&str], origin: String, ignore: &mut dyn FnMut(&str)) -> Resul
                         .help(format!("choose one of {}", RESISTORS.join(", ")))
                 })?);
             }
-            "-io_std" => ignore(&format!("{word} {}", words.next().unwrap_or_default())),
-            _ if word.starts_with('-') => ignore(word),
+            "-io_std" => warn(ignored(&format!("{word} {}", words.next().unwrap_or_default()))),
+            _ if word.starts_with('-') => warn(ignored(word)),
             _ => operands.push(word),
         }
     }
     let [port, pin, ref rest @ ..] = operands[..] else {
         return Err(Error::constraint("`set_io` takes one port and one pin").help(SET_IO));
     };
-    rest.iter().for_each(|word| ignore(word));
+    rest.iter().for_each(|word| warn(ignored(word)));
     Ok(PinConstraint { port: port.to_owned(), pin: pin.to_owned(), ..constraint })
 }
 
 fn set_frequency(
     words: &[&str],
     origin: String,
-    ignore: &mut dyn FnMut(&str),
+    warn: &mut dyn FnMut(String),
 ) -> Result<ClockConstraint> {
     const USAGE: &str = "write `set_frequency NET MHZ`, as in `set_frequency clk 12.5`";
     let [net, mhz, rest @ ..] = words else {
@@ -117,7 +130,7 @@ fn set_frequency(
     };
     let not_a_number = |_| Error::constraint(format!("`{mhz}` is not a number")).help(USAGE);
     let mhz = checked_frequency(mhz.parse().map_err(not_a_number)?)?;
-    rest.iter().for_each(|word| ignore(word));
+    rest.iter().for_each(|word| warn(ignored(word)));
     Ok(ClockConstraint { nets: vec![Selector::exact(net)], name: None, mhz, origin })
 }
 

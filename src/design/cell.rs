@@ -136,6 +136,11 @@ impl Block {
 }
 
 impl BlockPin {
+    /// These are asynchronous, and enter their tiles as the reset of a logic tile does.
+    pub fn is_dsp_reset(&self) -> bool {
+        matches!(&*self.name, "IRSTTOP" | "IRSTBOT" | "ORSTTOP" | "ORSTBOT")
+    }
+
     pub fn is_clock(&self) -> bool {
         matches!(
             &*self.name,

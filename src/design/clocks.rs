@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::pll::{PllKind, pll_ratio};
-use super::{Block, Cell, Design, GLOBAL_PAD, NetId, Wiring};
+use super::{Block, Cell, Design, GLOBAL_PAD, NetId, Port, Wiring};
 use crate::device::{Resource, Site};
 use crate::netlist::{Name, Properties};
 
@@ -75,7 +75,7 @@ impl Design {
         std::iter::successors(Some((clock, Some(1.0))), further).take(LONGEST_LINEAGE)
     }
 
-    fn oscillator_mhz(&self, wiring: &Wiring, net: NetId) -> Option<f32> {
+    pub fn oscillator_mhz(&self, wiring: &Wiring, net: NetId) -> Option<f32> {
         let (_, block, _) = self.source_of(wiring, net)?;
         match (block.resource, block.parameters.text("CLKHF_DIV")) {
             (Resource::SlowOscillator, _) => Some(0.01),
@@ -101,6 +101,17 @@ impl Design {
     pub fn has_given_target(&self, wiring: &Wiring, clock: NetId) -> bool {
         let mut lineage = self.clock_lineage(wiring, clock);
         lineage.any(|(net, ratio)| ratio.is_some() && self.clock_targets.contains_key(&net))
+    }
+
+    /// Whether a LUT with no inputs drives the net, perhaps through a global buffer. Yosys ties the
+    /// clock of a plain multiplier to such a net.
+    pub fn is_constant(&self, wiring: &Wiring, net: NetId) -> bool {
+        let driver = |net| wiring.driver(net).map(|pin| (&self.cells[pin.cell], pin.port));
+        let buffered = driver(net).and_then(|(cell, _)| cell.block()?.net(Block::BUFFER_INPUT));
+        driver(buffered.unwrap_or(net)).is_some_and(|(cell, port)| {
+            let lut = cell.logic().filter(|it| port == Port::Output && it.flip_flop.is_none());
+            lut.is_some_and(|logic| logic.lut.support().next().is_none())
+        })
     }
 
     pub fn is_clock(&self, wiring: &Wiring, net: NetId) -> bool {

@@ -3,6 +3,7 @@
 mod cell;
 mod census;
 mod clocks;
+mod dsp;
 mod instances;
 mod lut;
 mod pad;
@@ -19,6 +20,7 @@ pub use cell::{
     Block, BlockPin, Carry, CarryInput, Cell, CellKind, ControlSet, FlipFlop, LogicCell, Port,
 };
 pub use clocks::{FalsePath, USABLE_MHZ, global_outputs};
+pub use dsp::DSP_LINKS;
 pub use lut::Lut;
 pub use pad::{PadConflict, PadNeeds, PinType};
 pub use pll::PllKind;
@@ -103,6 +105,8 @@ pub struct Net {
     pub name: Name,
     /// Where the Verilog declares it, as Yosys's `src` attribute.
     pub source: Option<Name>,
+    /// The user has kept it off the global networks, with [`NO_GLOBAL`].
+    pub stays_local: bool,
 }
 
 /// What nextpnr appends to a net's name when it passes through a pad or a global buffer.
@@ -114,6 +118,7 @@ pub const ADDED_BUFFER_PREFIX: &str = "$gbuf_";
 /// nextpnr's attributes for a buffer that has a wire of its own for an input, and for its pad.
 pub const FOR_PAD_IN: &str = "FOR_PAD_IN";
 pub const GLOBAL_PAD: &str = "GLOBAL";
+pub const NO_GLOBAL: &str = "noglobal";
 pub const LED_OUTPUTS: [&str; 3] = ["RGB0", "RGB1", "RGB2"];
 
 impl Design {
@@ -142,24 +147,26 @@ impl Design {
     }
 
     pub fn add_net(&mut self, name: impl Into<Name>) -> NetId {
-        self.nets.push_and_get_key(Net { name: name.into(), source: None })
+        self.nets.push_and_get_key(Net { name: name.into(), ..Net::default() })
     }
 
     /// A new net that carries the same signal as `net`.
     pub fn derive_net(&mut self, net: NetId, suffix: &str) -> NetId {
-        let Net { name, source } = &self.nets[net];
-        let derived = Net { name: format_compact!("{name}{suffix}"), source: source.clone() };
+        let original = &self.nets[net];
+        let derived =
+            Net { name: format_compact!("{}{suffix}", original.name), ..original.clone() };
         self.nets.push_and_get_key(derived)
     }
 
     /// A net for a new LUT that stands in for the driver of `net`. It is named after that net.
     pub fn add_helper_net(&mut self, net: NetId) -> NetId {
         const MARK: &str = "$helper";
-        let Net { name, source } = &self.nets[net];
+        let Net { name, source, .. } = &self.nets[net];
         let stem = name.split(MARK).next().unwrap_or(name);
         let helper = Net {
             name: format_compact!("{stem}{MARK}{}", self.nets.len()),
             source: source.clone(),
+            stays_local: false,
         };
         self.nets.push_and_get_key(helper)
     }

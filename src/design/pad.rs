@@ -66,13 +66,14 @@ impl PadNeeds {
         let clocks_input = pin_type.registers_input() || pad.net("D_IN_1").is_some();
         let clocks_output = pin_type.registers_data() || pin_type.registers_enable();
         let clocked = clocks_input || clocks_output;
+        let has_clock = pad.net("INPUT_CLK").or(pad.net("OUTPUT_CLK")).is_some();
         // A net is routed to the tile even if the pad makes no use of it.
         let need = |is_used: bool, port| Some(pad.net(port)).filter(|net| is_used || net.is_some());
         Self {
             input_clock: need(clocks_input, "INPUT_CLK"),
             output_clock: need(clocks_output, "OUTPUT_CLK"),
             clock_enable: need(clocked, "CLOCK_ENABLE"),
-            falling_edge: clocked.then(|| pad.parameters.is_set("NEG_TRIGGER")),
+            falling_edge: has_clock.then(|| pad.parameters.is_set("NEG_TRIGGER")),
             differential: pad.parameters.text("IO_STANDARD") == Some("SB_LVDS_INPUT"),
         }
     }

@@ -23,7 +23,14 @@ pub struct Delays {
     pub ram_clock_to_output: Picoseconds,
     pub spram_clock_to_output: Picoseconds,
     pub dsp_clock_to_output: Picoseconds,
-    pub dsp_through: Picoseconds,
+    /// From the clock to the stage behind a register inside a DSP.
+    pub dsp_clock_to_stage: Picoseconds,
+    /// Through one half of a DSP, and through both.
+    pub dsp_multiplier: [Picoseconds; 2],
+    pub dsp_adder: [Picoseconds; 2],
+    /// The set-up time of a register behind those stages.
+    pub dsp_setup_multiplier: [Picoseconds; 2],
+    pub dsp_setup_adder: Picoseconds,
     /// The fastest route from a cell's output to any local track, by `[rows][columns]` apart.
     pub to_data: Vec<Vec<Picoseconds>>,
     /// The same to one of the four tracks that can drive an enable or a reset.

@@ -30,7 +30,7 @@ pub struct Die {
     pub wires_across: [Vec<u32>; 2],
     pub(super) packages: BTreeMap<String, BTreeMap<String, [u8; 3]>>,
     global_buffers: [[u8; 2]; GLOBAL_NETWORKS],
-    global_pads: [[u8; 3]; GLOBAL_NETWORKS],
+    global_pads: [Option<[u8; 3]>; GLOBAL_NETWORKS],
     blocks: Vec<HardBlock>,
     port_offsets: BTreeMap<String, BTreeMap<String, [i8; 2]>>,
 }
@@ -87,14 +87,16 @@ impl Die {
         Site::new(Resource::GlobalBuffer, [x, y, 0])
     }
 
-    /// The pad that can drive a global network without passing through the fabric.
-    pub fn global_pad(&self, network: usize) -> Site {
-        Site::new(Resource::Io, self.global_pads[network])
+    /// The pad that can drive a global network without passing through the fabric. The network of
+    /// an oscillator has none.
+    pub fn global_pad(&self, network: usize) -> Option<Site> {
+        Some(Site::new(Resource::Io, self.global_pads[network]?))
     }
 
-    /// The network that a global buffer, or one of the eight global pads, drives.
+    /// The network that a global buffer, or a global pad, drives.
     pub fn global_network(&self, site: Site) -> Option<usize> {
-        (0..GLOBAL_NETWORKS).find(|&n| site == self.global_buffer(n) || site == self.global_pad(n))
+        let drives = |&n: &usize| site == self.global_buffer(n) || Some(site) == self.global_pad(n);
+        (0..GLOBAL_NETWORKS).find(drives)
     }
 
     /// How far a port's tile lies from its block's site. Block RAMs and DSPs span several tiles.
@@ -117,6 +119,11 @@ impl Die {
     pub fn pads_of_kind(&self, kind: &str) -> impl Iterator<Item = Site> {
         let blocks = self.blocks.iter().filter(move |block| block.kind == kind);
         blocks.flat_map(|block| block.pads.values()).map(|&place| Site::new(Resource::Io, place))
+    }
+
+    /// The pads of the LED drivers, which can only pull down.
+    pub fn open_drain_pads(&self) -> impl Iterator<Item = Site> {
+        self.pads_of_kind("rgba_drv").chain(self.pads_of_kind("rgb_drv"))
     }
 
     /// The global network that one of [`Resource::global_outputs`] is wired to.

@@ -65,6 +65,9 @@ static PARTS: [Part; 12] = [
 /// The 4K parts are the 8K die in packages of their own, which the database marks like this.
 const SUFFIX_4K: &str = ":4k";
 
+/// The pull-ups that an UltraPlus offers.
+pub const RESISTORS: [&str; 4] = ["3P3K", "6P8K", "10K", "100K"];
+
 /// An iCE40 part in a package.
 #[derive(Clone, Copy)]
 pub struct Device {
@@ -118,6 +121,19 @@ impl Device {
         std::ptr::eq(self.die(), other.die())
             && std::ptr::eq(self.delays(), other.delays())
             && self.bonding == other.bonding
+    }
+
+    pub(crate) fn is_ultra_plus(&self) -> bool {
+        self.part().starts_with("up")
+    }
+
+    /// The DSP that `ACCUMCO` and `SIGNEXTOUT` of another reach. nextpnr has no such wires into the
+    /// topmost DSPs of an UltraPlus, and nothing shows that the silicon has.
+    pub(crate) fn dsp_above(&self, site: Site) -> Option<Site> {
+        const UNLINKED_ROW: u8 = 23;
+        let is_above = |other: &Site| other.tile.x == site.tile.x && other.tile.y > site.tile.y;
+        let next = self.sites(Resource::Dsp).into_iter().filter(is_above).min();
+        next.filter(|next| next.tile.y != UNLINKED_ROW)
     }
 
     pub(crate) fn part_names() -> impl Iterator<Item = &'static str> {

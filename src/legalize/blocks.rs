@@ -1,7 +1,7 @@
 //! Matches RAMs, DSPs and global buffers to their sites, with the least squared displacement.
 
-use super::refusal;
-use crate::design::{Block, CellId, Design, Placement, Port, Positions, Wiring};
+use super::{dsps, refusal};
+use crate::design::{Block, CellId, Design, Pin, Placement, Port, Positions, Wiring};
 use crate::device::{Resource, Site};
 use crate::error::{Error, Result, list_names};
 use crate::numeric::{assign, squared_distance};
@@ -16,6 +16,7 @@ pub fn place(
     placement: &mut Placement,
 ) -> Result<()> {
     let bounds = design.bounds_of_cells();
+    let chained = dsps::place_chains(design, positions)?;
     for resource in
         Resource::all().filter(|resource| !matches!(resource, Resource::Logic | Resource::Io))
     {
@@ -25,7 +26,8 @@ pub fn place(
             cells.iter().map(|&id| parities_needed(design, wiring, id)).collect();
         let allows = |item: usize, site: Site| {
             let parity = design.device.die().global_network(site).map(|network| network % 2);
-            let fixed = design.cells[cells[item]].fixed;
+            let in_chain = chained.iter().find(|seat| seat.0 == cells[item]).map(|seat| seat.1);
+            let fixed = design.cells[cells[item]].fixed.or(in_chain);
             fixed.is_none_or(|fixed| fixed == site)
                 && bounds[cells[item]].contains(site.tile)
                 && parity.is_none_or(|parity| !needs[item][1 - parity])
@@ -56,7 +58,11 @@ pub fn parities_needed(design: &Design, wiring: &Wiring, buffer: CellId) -> [boo
         .filter(|_| !buffer.is_pad_buffer())
         .and_then(|it| it.net(Block::BUFFER_OUTPUT));
     let sinks = net.map_or(&[][..], |net| wiring.sinks(net));
-    [Port::Reset, Port::Enable].map(|port| sinks.iter().any(|pin| pin.port == port))
+    let is_reset = |pin: &Pin| {
+        let of_block = design.cells[pin.cell].block_pin(pin.port);
+        pin.port == Port::Reset || of_block.is_some_and(|it| it.is_dsp_reset())
+    };
+    [sinks.iter().any(is_reset), sinks.iter().any(|pin| pin.port == Port::Enable)]
 }
 
 fn explain_parity(design: &Design, buffers: &[CellId], needs: &[[bool; 2]]) -> Error {

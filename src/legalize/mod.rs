@@ -6,6 +6,7 @@
 mod blocks;
 mod chains;
 mod cram;
+mod dsps;
 mod flip_flops;
 mod luts;
 mod occupancy;

@@ -46,6 +46,18 @@ impl Value {
         self.as_text().is_some_and(|own| own == text || is_in_bits(own))
     }
 
+    /// Its text, also where Yosys has written the bits of the characters.
+    pub fn as_string(&self) -> Option<String> {
+        let Self::Text(bits) = self else { return None };
+        if !is_bits(bits) {
+            return self.as_text().map(str::to_owned);
+        }
+        let byte =
+            |bits: &[u8]| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit == b'1'));
+        let bytes = bits.as_bytes().rchunks(8).rev().map(byte).skip_while(|&byte| byte == 0);
+        String::from_utf8(bytes.collect()).ok()
+    }
+
     pub fn as_text(&self) -> Option<&str> {
         match self {
             Self::Text(text) if is_bits(text.trim_end_matches(' ')) => {

@@ -13,6 +13,10 @@ impl CarryNets {
         Self(packed.filter_map(|cell| cell.net("COUT")).collect())
     }
 
+    pub fn contains(&self, net: u32) -> bool {
+        self.0.contains(&net)
+    }
+
     /// The port that names the cell's carry input. Where nextpnr 0.4 taps a chain, it connects only
     /// `I3`, and relies on the fixed wire to `CIN`.
     pub fn input_port(&self, cell: &Cell) -> &'static str {

@@ -8,7 +8,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::stamp::{FIXED, Stamp, suits_clock_name};
-use crate::design::{self, CarryInput, CellKind, Design, LogicCell, NetId, Placement, Wiring};
+use super::workarounds;
+use crate::design::{
+    self, CarryInput, CellKind, Design, LogicCell, NO_GLOBAL, NetId, Placement, Wiring,
+};
 use crate::device::{Resource, Site};
 use crate::netlist::{
     Bit, Bits, Cell, Connection, Direction, Name, Netlist, Properties, Value, Wire,
@@ -45,7 +48,9 @@ pub fn export(design: &Design, placement: &Placement) -> Netlist {
         if let Some(mhz) = is_clock.then(|| design.target_of(&wiring, id)).flatten() {
             stamp.clocks.insert(name.to_string(), mhz);
         }
-        let attributes = net.source.iter().map(|source| ("src", Value::text(source))).collect();
+        let source = net.source.iter().map(|source| ("src", Value::text(source)));
+        let attributes =
+            source.chain(net.stays_local.then(|| (NO_GLOBAL, Value::flag(true)))).collect();
         wires.push(Wire {
             name,
             bits: Bits::from_elem(bit_of(id), 1),
@@ -56,14 +61,16 @@ pub fn export(design: &Design, placement: &Placement) -> Netlist {
 
     // Without `synth`, nextpnr adds pads of its own. Any other setting would override its flags.
     let settings = Properties::from_iter([("synth", Value::flag(true))]);
-    Netlist {
+    let mut netlist = Netlist {
         name: design.name.clone(),
         attributes: stamp.attributes(),
         settings,
         ports,
         cells,
         wires,
-    }
+    };
+    workarounds::apply(&mut netlist);
+    netlist
 }
 
 /// A netlist that is packed already, with nothing but its sites added.

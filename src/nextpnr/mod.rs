@@ -3,6 +3,7 @@
 mod adopt;
 mod carries;
 mod export;
+mod faults;
 mod job;
 mod log;
 mod ports;
@@ -10,10 +11,12 @@ mod program;
 mod routed_paths;
 mod router;
 mod stamp;
+mod workarounds;
 
 pub use adopt::{adopt, constrain};
 pub use carries::CarryNets;
 pub use export::{export, with_sites};
+pub use faults::{refuse_in_any_version, refuse_in_own_packing};
 pub use job::Job;
 pub use log::{End, Log};
 pub use ports::with_ports;

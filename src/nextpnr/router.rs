@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Job, Nextpnr, Stamp};
+use super::{Job, Nextpnr, Stamp, faults, workarounds};
 use crate::constraints::Constraints;
 use crate::device::Device;
 use crate::error::Result;
@@ -12,6 +12,10 @@ use crate::netlist::{Cell, Netlist};
 
 /// Routes a netlist that frazil has packed and placed.
 pub fn routing_job<'a>(nextpnr: &'a Nextpnr, placed: &Netlist, stamp: &Stamp) -> Result<Job<'a>> {
+    faults::refuse_in_any_version(placed)?;
+    // A file from an earlier release may lack them.
+    let mut placed = placed.clone();
+    workarounds::apply(&mut placed);
     // Clock targets do not travel in the JSON.
     let clocks = stamp.clocks.iter().map(|(name, mhz)| format!("set_frequency {name} {mhz}\n"));
     let mut job = Job::new(nextpnr, stamp.device)?;
@@ -51,11 +55,16 @@ impl Original<'_> {
 
     /// Has nextpnr pack it again, put its cells where they are in `placed`, and route. Unlike
     /// `NEXTPNR_BEL` attributes, a script binds them when nextpnr knows which use their carry.
-    pub fn binding_job<'a>(&self, nextpnr: &'a Nextpnr, placed: &Netlist) -> Result<Job<'a>> {
+    pub fn binding_job<'a>(
+        &self,
+        nextpnr: &'a Nextpnr,
+        placed: &Netlist,
+        targets: &BTreeMap<&str, f32>,
+    ) -> Result<Job<'a>> {
         let falls = |cell: &Cell| cell.kind == "SB_IO" && cell.parameters.is_set("NEG_TRIGGER");
         let sites: BTreeMap<_, _> =
             placed.cells.iter().map(|it| (&it.name, (it.site_name(), falls(it)))).collect();
-        let json = serde_json::to_string(&sites).expect("all keys are strings");
+        let json = serde_json::to_string(&(sites, targets)).expect("all keys are strings");
         let hex = json.bytes().map(|byte| format!("{byte:02x}")).join("");
         let script =
             format!("{}\n\nbind(ctx, STRENGTH_LOCKED, \"{hex}\")\n", include_str!("bind.py"));

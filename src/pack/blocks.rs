@@ -3,33 +3,34 @@
 use compact_str::format_compact;
 
 use super::fabric::{BlockPrimitive, Fabric, Origin, Signal};
-use super::{ports, variants};
+use super::{parameters, ports, variants};
 use crate::design::{Block, BlockPin, CellKind, PadNeeds, PinType};
 use crate::device::Resource;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::netlist::{Cell, Direction, Name, Value};
+use crate::progress::Observer;
 
 pub fn import(
     fabric: &mut Fabric,
     cell: &Cell,
     origin: Origin,
     resource: Resource,
-) -> BlockPrimitive {
+    observer: &dyn Observer,
+) -> Result<BlockPrimitive> {
+    let device = fabric.design.device;
+    ports::warn_of_unwired(cell, device, observer);
     let mut pins = Vec::new();
-    for connection in &cell.connections {
-        let shape = ports::shape(&cell.kind, &connection.port);
-        let Some((port, shape)) = variants::port_name(&cell.kind, &connection.port).zip(shape)
-        else {
-            continue;
-        };
+    for connection in cell.connections.iter().filter(|it| ports::is_wired(cell, &it.port, device)) {
+        let Some(shape) = ports::shape(&cell.kind, &connection.port) else { continue };
+        let port = variants::port_name(&cell.kind, &connection.port);
         for (index, &bit) in connection.bits.iter().enumerate() {
             let name =
                 if shape.width > 1 { format_compact!("{port}_{index}") } else { port.into() };
             pins.push((name, shape.direction, fabric.signal(Some(bit))));
         }
     }
-    let (cell_type, parameters) = (cell.kind.clone(), cell.parameters.clone());
-    BlockPrimitive { origin, resource, cell_type, parameters, pins }
+    let parameters = parameters::checked(cell, device, observer)?;
+    Ok(BlockPrimitive { origin, resource, cell_type: cell.kind.clone(), parameters, pins })
 }
 
 /// The constant that an input can be left open for. nextpnr leaves the same ones open.
@@ -43,7 +44,7 @@ fn value_when_open(resource: Resource, port: &str) -> Option<bool> {
 }
 
 /// Makes a cell of each block.
-pub fn pack(fabric: &mut Fabric) -> Result<()> {
+pub fn pack(fabric: &mut Fabric) {
     let readers = fabric.count_readers();
     for mut primitive in std::mem::take(&mut fabric.blocks) {
         primitive.pins.retain(|&(_, direction, signal)| {
@@ -52,7 +53,6 @@ pub fn pack(fabric: &mut Fabric) -> Result<()> {
         });
         match primitive.resource {
             Resource::Io => disconnect_unused(&mut primitive),
-            Resource::Dsp => refuse_cascade(&primitive)?,
             Resource::GlobalBuffer if primitive.signal(Block::BUFFER_OUTPUT) == Signal::Open => {
                 continue;
             }
@@ -70,7 +70,6 @@ pub fn pack(fabric: &mut Fabric) -> Result<()> {
             Block { resource, parameters, pins: pins.into_iter().filter_map(connect).collect() };
         fabric.design.cells.push(origin.into_cell(CellKind::Block(block)));
     }
-    Ok(())
 }
 
 /// An input that a pad's mode ignores would still be routed, onto a wire that its twin may need.
@@ -89,20 +88,7 @@ fn disconnect_unused(pad: &mut BlockPrimitive) {
         "D_OUT_1" => pin_type.drives_both_edges(),
         _ => true,
     });
-    if needs.falling_edge.is_none() {
+    if ["INPUT_CLK", "OUTPUT_CLK"].iter().all(|clock| pad.signal(clock) == Signal::Open) {
         pad.parameters.set("NEG_TRIGGER", Value::flag(false));
-    }
-}
-
-fn refuse_cascade(dsp: &BlockPrimitive) -> Result<()> {
-    let dedicated = ["ACCUMCI", "SIGNEXTIN", "ACCUMCO", "SIGNEXTOUT"];
-    match dedicated.into_iter().find(|port| dsp.signal(port).net().is_some()) {
-        Some(port) if dsp.origin.fixed.is_none() => Err(Error::constraint(format!(
-            "DSP `{}` uses `{port}`, but has no site",
-            dsp.origin.name
-        ))
-        .note("That port has a wire of its own to the neighbouring DSP.")
-        .help("give both DSPs `BEL` attributes, such as X0/Y5/mac16_0 and X0/Y10/mac16_0")),
-        _ => Ok(()),
     }
 }

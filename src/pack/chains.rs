@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::fabric::{CarryPrimitive, Fabric, LutPrimitive, Origin, Signal};
 use crate::design::{Lut, NetId};
-use crate::device::Site;
+use crate::device::{CELLS_PER_TILE, Site};
 use crate::rows::Rows;
 
 /// One cell of a chain, before flip-flops join.
@@ -81,10 +81,15 @@ fn find_runs(fabric: &Fabric) -> Vec<Vec<usize>> {
 }
 
 /// A chain starts from a constant. A net takes the place of a constant operand if there is one,
-/// and an extra cell if not.
+/// and an extra cell if not, or if the user has left a site for one.
 fn start_chain(fabric: &mut Fabric, mut run: Vec<CarryPrimitive>) -> Chain {
+    let leaves_room = |(position, carry): (usize, &CarryPrimitive)| {
+        carry.origin.fixed.is_some_and(|site| usize::from(site.index) != position % CELLS_PER_TILE)
+    };
+    let is_fixed_above_lc0 = run.iter().enumerate().any(leaves_room);
     let head = &mut run[0];
     if head.carry_in.net().is_some()
+        && !is_fixed_above_lc0
         && let Some(constant) = head.operands.iter_mut().find(|operand| operand.net().is_none())
     {
         std::mem::swap(constant, &mut head.carry_in);
@@ -154,6 +159,11 @@ impl Hosts {
                 [lut] if self.readers[net.index()] == 1 => Some(lut),
                 _ => None,
             };
+            let site = chain.links[position + 1].carry.as_ref().and_then(|it| it.origin.fixed);
+            let may_sit_here = |&lut: &usize| {
+                site.zip(fabric.luts[lut].origin.fixed).is_none_or(|(ours, theirs)| ours == theirs)
+            };
+            let only_reader = only_reader.filter(may_sit_here);
             let hosted = only_reader.filter(|&lut| self.take(fabric, lut, operands, Some(net)));
             chain.links[position + 1].lut = Some(hosted.unwrap_or_else(|| {
                 let inside = fabric.design.derive_net(net, "$carry");

@@ -62,7 +62,8 @@ impl Claims {
 
     pub fn seat_global_pad(&mut self, fabric: &mut Fabric, pad: usize) -> Result<()> {
         let die = fabric.design.device.die();
-        let sites = (0..GLOBAL_NETWORKS).map(|network| die.global_pad(network)).collect_vec();
+        let sites =
+            (0..GLOBAL_NETWORKS).filter_map(|network| die.global_pad(network)).collect_vec();
         let is_open = |site| {
             !self.closed_pads.contains(&site)
                 && die.global_network(site).is_some_and(|network| self.owner(network).is_none())

@@ -22,6 +22,7 @@ pub fn promote(fabric: &mut Fabric) {
     let busiest = loads
         .into_iter()
         .filter(|(net, _)| !buffered.contains(net) && !constants.contains(&Some(*net)))
+        .filter(|&(net, _)| !design.nets[net].stays_local)
         .sorted_by_key(|&(net, loads)| (Reverse(loads), net))
         .take(if design.freedom.promotes_clocks { free } else { 0 });
 

@@ -8,8 +8,9 @@ use super::plls;
 use crate::design::Block;
 use crate::device::{Device, Resource, Site};
 use crate::error::{Error, Result};
+use crate::progress::Observer;
 
-pub fn bind(fabric: &mut Fabric) -> Result<()> {
+pub fn bind(fabric: &mut Fabric, observer: &dyn Observer) -> Result<()> {
     let (mut claims, die) = (Claims::default(), fabric.design.device.die());
     let readers = fabric.count_readers();
     let is_global_pad = |block: &BlockPrimitive| {
@@ -26,7 +27,14 @@ pub fn bind(fabric: &mut Fabric) -> Result<()> {
     }
     for index in 0..fabric.blocks.len() {
         if let Some(site) = own_site(&fabric.blocks[index], fabric.design.device)? {
-            fabric.blocks[index].origin.fixed = Some(site);
+            let origin = &mut fabric.blocks[index].origin;
+            if origin.fixed.is_some_and(|asked| asked != site) {
+                let name = &origin.name;
+                observer.caution(&format!(
+                    "`BEL` of `{name}` is not applied, since its BUS_ADDR74 names {site}"
+                ));
+            }
+            origin.fixed = Some(site);
             claims.add_buffers(fabric, index)?;
         }
     }
@@ -68,12 +76,11 @@ fn join_led_current(fabric: &mut Fabric) -> Result<()> {
 fn seat_special_pads(fabric: &mut Fabric) -> Result<()> {
     let die = fabric.design.device.die();
     for pad in 0..fabric.blocks.len() {
-        let (what, kinds) = match fabric.blocks[pad].cell_type.as_str() {
-            "SB_IO_OD" => ("open-drain", &["rgba_drv", "rgb_drv"][..]),
-            "SB_IO_I3C" => ("I3C", &["io_i3c"][..]),
+        let (what, sites) = match fabric.blocks[pad].cell_type.as_str() {
+            "SB_IO_OD" => ("open-drain", die.open_drain_pads().collect_vec()),
+            "SB_IO_I3C" => ("I3C", die.pads_of_kind("io_i3c").collect_vec()),
             _ => continue,
         };
-        let sites = kinds.iter().flat_map(|kind| die.pads_of_kind(kind)).collect_vec();
         seat_pad(fabric, pad, what, &sites, |_| true)?;
     }
     Ok(())

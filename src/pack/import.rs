@@ -4,24 +4,34 @@ use compact_str::format_compact;
 use itertools::Itertools;
 
 use super::fabric::{
-    CarryPrimitive, Fabric, FlipFlopPrimitive, LutPrimitive, Origin, Signal, Tristate,
+    CarryPrimitive, Fabric, FlipFlopPrimitive, LutPrimitive, Origin, Signal, Tristate, resolve,
 };
 use super::{blocks, ports, variants};
 use crate::constraints::{Constraints, DEFAULT_MHZ};
-use crate::design::{ADDED_BUFFER_PREFIX, Block, Design, Lut, NetId};
+use crate::design::{ADDED_BUFFER_PREFIX, Block, Design, Lut, NO_GLOBAL, NetId};
 use crate::device::{Device, Resource, Site};
 use crate::error::{Error, Result, list_names};
 use crate::netlist::{Cell, Netlist, Properties, Wire};
 use crate::nextpnr::{self, CarryNets, PlacedBy};
+use crate::progress::Observer;
 
-pub fn import(netlist: &Netlist, device: Device, constraints: &Constraints) -> Result<Fabric> {
+pub fn import(
+    netlist: &Netlist,
+    device: Device,
+    constraints: &Constraints,
+    observer: &dyn Observer,
+) -> Result<Fabric> {
     let placed_by = PlacedBy::of(netlist, device, constraints.pcf.is_some())?;
     let design = Design {
         freedom: constraints.freedom,
         ..Design::empty(netlist.name.clone(), device, DEFAULT_MHZ)
     };
-    let mut importer =
-        Importer { fabric: Fabric::new(design), placed_by, carries: CarryNets::of(netlist) };
+    let mut importer = Importer {
+        fabric: Fabric::new(design),
+        placed_by,
+        carries: CarryNets::of(netlist),
+        observer,
+    };
     let mut foreign = Vec::new();
     for cell in &netlist.cells {
         if !importer.add(cell).map_err(|error| error.maybe_at(cell.source()))? {
@@ -33,16 +43,18 @@ pub fn import(netlist: &Netlist, device: Device, constraints: &Constraints) -> R
     }
     let mut fabric = importer.fabric;
     name_nets(&mut fabric, netlist);
+    mark_local_nets(&mut fabric, netlist);
     Ok(fabric)
 }
 
-struct Importer {
+struct Importer<'a> {
+    observer: &'a dyn Observer,
     fabric: Fabric,
     placed_by: PlacedBy,
     carries: CarryNets,
 }
 
-impl Importer {
+impl Importer<'_> {
     /// Returns whether the type is one that frazil packs.
     fn add(&mut self, cell: &Cell) -> Result<bool> {
         ports::check(cell)?;
@@ -77,7 +89,8 @@ impl Importer {
                 let origin = self.origin(cell, resource)?;
                 // A buffer that a packer added is dropped, so that the choice is made afresh.
                 let is_added = origin.name.starts_with(ADDED_BUFFER_PREFIX) && !origin.is_kept();
-                let block = blocks::import(&mut self.fabric, cell, origin, resource);
+                let block =
+                    blocks::import(&mut self.fabric, cell, origin, resource, self.observer)?;
                 match (block.signal(Block::BUFFER_INPUT), block.signal(Block::BUFFER_OUTPUT)) {
                     (Signal::Net(input), Signal::Net(output)) if is_added => {
                         self.fabric.add_alias(output, Signal::Net(input));
@@ -233,5 +246,16 @@ fn name_nets(fabric: &mut Fabric, netlist: &Netlist) {
         net.name =
             best.map_or_else(|| format_compact!("$net{index}"), |(_, wire, at)| wire.bit_name(at));
         net.source = best.and_then(|(_, wire, _)| wire.attributes.text("src")).map(Into::into);
+    }
+}
+
+/// The attribute may stand on any of a net's names.
+fn mark_local_nets(fabric: &mut Fabric, netlist: &Netlist) {
+    let marked = netlist.wires.iter().filter(|wire| wire.attributes.is_set(NO_GLOBAL));
+    for bit in marked.flat_map(|wire| &wire.bits).filter_map(|bit| bit.net()) {
+        let Some(&net) = fabric.net_of_bit.get(&bit) else { continue };
+        if let Signal::Net(net) = resolve(&fabric.aliases, Signal::Net(net)) {
+            fabric.design.nets[net].stays_local = true;
+        }
     }
 }

@@ -152,10 +152,15 @@ impl Packer {
         let mut waiting = VecDeque::new();
         for link in chain.links {
             let hosted = link.lut.and_then(|index| self.luts[index].take());
-            let draft = carry_cell(link.carry, hosted, input);
+            let mut draft = carry_cell(link.carry, hosted, input);
+            let elsewhere = self.site_of_register(&draft).zip(draft.origin.fixed);
+            if elsewhere.is_some_and(|(theirs, ours)| theirs != ours) {
+                draft.register = None;
+            }
             input = draft.logic.carry_out().map_or(CarryInput::Open, CarryInput::Previous);
             waiting.push_back(draft);
         }
+        self.pad_down_to_lc0(&mut waiting, chain.carry_in);
         let tallest = self.design.device.die().logic_rows() * CELLS_PER_TILE;
         let mut cells = Vec::new();
         while !waiting.is_empty() {
@@ -176,6 +181,44 @@ impl Packer {
             }
         }
         Ok(())
+    }
+
+    fn site_of_register(&self, draft: &Draft) -> Option<Site> {
+        self.registers[draft.register?].as_ref()?.origin.fixed
+    }
+
+    /// Only `lc0` has a constant carry-in. Where a `BEL` puts the first cell higher, the cells below
+    /// it hand the constant up.
+    fn pad_down_to_lc0(&mut self, waiting: &mut VecDeque<Draft>, carry_in: bool) {
+        let first_slot = |(position, draft): (usize, &Draft)| {
+            let site = draft.origin.fixed.or(self.site_of_register(draft))?;
+            Some(
+                (usize::from(site.index) + CELLS_PER_TILE - position % CELLS_PER_TILE)
+                    % CELLS_PER_TILE,
+            )
+        };
+        for _ in 0..waiting.iter().enumerate().find_map(first_slot).unwrap_or(0) {
+            let name = format!("{}$lead_in", waiting[0].origin.name);
+            let output = self.design.add_net(name.as_str());
+            let first = &mut waiting[0].logic;
+            first.carry.iter_mut().for_each(|carry| carry.input = CarryInput::Previous(output));
+            let operands = [carry_in.then(|| self.net_of_one()), None];
+            let adder = Adder { origin: Origin::named(name), operands, output };
+            waiting.push_front(carry_cell(Some(adder), None, CarryInput::Constant(carry_in)));
+        }
+    }
+
+    fn net_of_one(&mut self) -> NetId {
+        *self.one.get_or_insert_with(|| {
+            let output = self.design.add_net("$PACKER_VCC_NET");
+            let logic = LogicCell {
+                lut: Lut::constant(true),
+                output: Some(output),
+                ..LogicCell::default()
+            };
+            self.design.cells.push(Cell::new("$PACKER_VCC", CellKind::Logic(logic)));
+            output
+        })
     }
 
     /// The control set for the next tile. Flip-flops with another one get cells of their own.
@@ -208,16 +251,7 @@ impl Packer {
     /// Fills the tile's last site with a cell that has one input and hands the carry on.
     fn insert_spacer(&mut self, waiting: &mut VecDeque<Draft>) {
         let (old, new) = self.divert_last_carry(waiting);
-        let one = *self.one.get_or_insert_with(|| {
-            let output = self.design.add_net("$PACKER_VCC_NET");
-            let logic = LogicCell {
-                lut: Lut::constant(true),
-                output: Some(output),
-                ..LogicCell::default()
-            };
-            self.design.cells.push(Cell::new("$PACKER_VCC", CellKind::Logic(logic)));
-            output
-        });
+        let one = self.net_of_one();
         let adder = Adder::feeding_in(one, self.origin_for(old, "$spacer"), new);
         waiting
             .insert(CELLS_PER_TILE - 1, carry_cell(Some(adder), None, CarryInput::Previous(old)));
@@ -255,7 +289,7 @@ impl Packer {
                     let (name, length) = (&design.cells[anchor].name, cells.len());
                     return Err(Error::constraint(format!("`{name}` cannot sit at {anchor_site}"))
                         .note(format!("It is cell {} of {length} in a carry chain.", position + 1))
-                        .note("A chain starts at `lc0`, and runs up one column without a gap.")
+                        .note("A chain runs up one column without a gap, and takes its first tile from `lc0`.")
                         .help("change the `BEL` attributes in this chain, or remove them"));
                 }
             }

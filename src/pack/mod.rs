@@ -9,18 +9,22 @@ mod chains;
 mod claims;
 mod clocks;
 mod dedicated;
+mod dsps;
 mod fabric;
 mod import;
 mod logic;
 mod pads;
+mod parameters;
 mod pins;
 mod plls;
 mod ports;
+mod pull_ups;
 mod reattach;
 mod simplify;
 mod variants;
 
 pub use budget::check as check_budget;
+pub use pull_ups::warn_of_pins;
 
 use std::mem::take;
 
@@ -41,19 +45,30 @@ pub fn pack(
 ) -> Result<Design> {
     let netlist =
         &*reattach::reattach(netlist, nextpnr::recorded_device(netlist)?.unwrap_or(device).die())?;
-    let mut fabric = import::import(netlist, device, constraints)?;
-    pads::add_pads(&mut fabric, netlist)?;
+    let mut fabric = import::import(netlist, device, constraints, observer)?;
+    pads::add_pads(&mut fabric, netlist, observer)?;
     pins::apply(&mut fabric, constraints, observer)?;
     simplify::simplify(&mut fabric);
     fabric.blocks.iter_mut().try_for_each(variants::translate)?;
-    dedicated::bind(&mut fabric)?;
-    blocks::pack(&mut fabric)?;
+    dsps::settle_links(&mut fabric)?;
+    dedicated::bind(&mut fabric, observer)?;
+    blocks::pack(&mut fabric);
     clocks::promote(&mut fabric);
     let (nets, aliases) = (take(&mut fabric.net_of_bit), take(&mut fabric.aliases));
     let mut design = logic::pack(fabric)?;
 
     let net_of_bit = &|bit| fabric::resolve(&aliases, Signal::Net(*nets.get(&bit)?)).net();
     nextpnr::constrain(&mut design, netlist, net_of_bit, constraints, observer)?;
+    pull_ups::check_resistors(&design)?;
     budget::check(&design)?;
     Ok(design)
+}
+
+/// The checks of ports and parameters alone, for a netlist that nextpnr is to pack.
+pub fn check_primitives(netlist: &Netlist, device: Device, observer: &dyn Observer) -> Result<()> {
+    for cell in &netlist.cells {
+        parameters::checked(cell, device, observer).map_err(|it| it.maybe_at(cell.source()))?;
+        ports::warn_of_unwired(cell, device, observer);
+    }
+    Ok(())
 }

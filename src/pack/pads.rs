@@ -11,11 +11,12 @@ use crate::design::{Block, LED_OUTPUTS, NetId, PAD_INPUT_SUFFIX, PAD_OUTPUT_SUFF
 use crate::device::{Device, Resource, Site};
 use crate::error::{Error, Result};
 use crate::netlist::{Bit, Direction, Name, Netlist, Properties, Value};
+use crate::progress::Observer;
 
 /// Ends the name of a pad that the user did not instantiate, as in nextpnr.
 pub const ADDED_PAD_SUFFIX: &str = "$sb_io";
 
-pub fn add_pads(fabric: &mut Fabric, netlist: &Netlist) -> Result<()> {
+pub fn add_pads(fabric: &mut Fabric, netlist: &Netlist, observer: &dyn Observer) -> Result<()> {
     for &bit in netlist.ports.iter().flat_map(|port| &port.wire.bits) {
         fabric.signal(Some(bit));
     }
@@ -40,6 +41,7 @@ pub fn add_pads(fabric: &mut Fabric, netlist: &Netlist) -> Result<()> {
                     attributes: &attributes,
                 };
                 let pin = maker.pad_for(fabric, &bit)?;
+                maker.warn_of_pull_up(fabric, &bit, pin, observer);
                 fabric.design.ports[index].wire.bits[position] = Bit::Net(pin.index() as u32);
             }
         }
@@ -126,6 +128,25 @@ impl PadMaker {
             }
         }
         Ok(Self { drivers, readers, on_port, instantiated, led_outputs, is_packed })
+    }
+
+    /// As in nextpnr, the parameter of the user's own SB_IO comes first.
+    fn warn_of_pull_up(
+        &self,
+        fabric: &Fabric,
+        port: &PortBit,
+        pin: NetId,
+        observer: &dyn Observer,
+    ) {
+        let Some(pad) = self.instantiated.get(&pin).map(|&index| &fabric.blocks[index]) else {
+            return;
+        };
+        if port.attributes.is_set("PULLUP") && !pad.parameters.is_set("PULLUP") {
+            let (port, pad) = (&port.name, &pad.origin.name);
+            observer.caution(&format!(
+                "`PULLUP` on port `{port}` is not applied, since the parameter of `{pad}` decides"
+            ));
+        }
     }
 
     /// Finds or makes the pad, and returns the net on its `PACKAGE_PIN`.

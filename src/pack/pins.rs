@@ -36,6 +36,12 @@ pub fn apply(
                 let PinConstraint { origin, port, .. } = constraint;
                 observer.warning(&format!("{origin}: this pin is not applied, since its LED driver has `{port}` on pin {pin}"));
             }
+            if constraint.pull_up == Some(true) {
+                let PinConstraint { origin, port, .. } = constraint;
+                observer.caution(&format!(
+                    "{origin}: `{port}` gets no pull-up, since the open-drain LED pins have none"
+                ));
+            }
             continue;
         };
         let site = constraint.pad(design.device)?;
@@ -106,7 +112,7 @@ fn net_of_port(ports: &[Port], name: &str) -> Option<NetId> {
 }
 
 fn require_resistors(constraint: &PinConstraint, device: Device) -> Result<()> {
-    if device.part().starts_with("up") {
+    if device.is_ultra_plus() {
         return Ok(());
     }
     Err(Error::constraint(format!("the {device} has no choice of pull-up resistor"))

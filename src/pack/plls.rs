@@ -41,6 +41,9 @@ pub fn translate(pll: &mut BlockPrimitive) -> Result<()> {
         settings.push((switch, is_dynamic.into(), 1));
         settings.extend(is_dynamic.then_some((delay, 15, 4)));
     }
+    if pll.parameters.is_set("ENABLE_ICEGATE") {
+        settings.push(("ENABLE_ICEGATE_PORTA", 1, 1));
+    }
     for (name, value, width) in settings {
         pll.parameters.set(name, Value::bits(value, width));
     }

@@ -1,9 +1,10 @@
 //! The ports of each primitive. A connection to any other would be lost without a word.
 
 use super::variants;
-use crate::device::Resource;
+use crate::device::{Device, Resource};
 use crate::error::{Error, Result};
-use crate::netlist::{Cell, Direction};
+use crate::netlist::{Bit, Cell, Connection, Direction};
+use crate::progress::Observer;
 
 #[derive(Clone, Copy)]
 pub struct Shape {
@@ -42,7 +43,7 @@ fn declared(cell_type: &str, port: &str) -> Option<Shape> {
             },
         },
         Some(resource) if resource > Resource::Spram => of_special_block(resource, port)?,
-        Some(resource) => match (resource, variants::port_name(cell_type, port)?) {
+        Some(resource) => match (resource, variants::port_name(cell_type, port)) {
             (Resource::Io, "PU_ENB" | "WEAK_PU_ENB") if cell_type == "SB_IO_I3C" => (1, Input),
             (Resource::Io, "GLOBAL_BUFFER_OUTPUT") => (1, Output),
             (Resource::Io, "PACKAGE_PIN") => (1, Inout),
@@ -102,7 +103,7 @@ fn of_special_block(resource: Resource, port: &str) -> Option<(usize, Direction)
             "SBDATO SBACKO SPIIRQ SPIWKUP SO SOE MO MOE SCKO SCKOE MCSNO MCSNOE",
         ),
     };
-    let port = variants::port_name("", port)?;
+    let port = variants::port_name("", port);
     let stem = port.strip_suffix(|c: char| c.is_ascii_digit()).unwrap_or(port);
     let lists = [(inputs, Direction::Input), (outputs, Direction::Output)];
     lists
@@ -135,4 +136,26 @@ pub fn check(cell: &Cell) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// `LEDDRST` is in Yosys's model and not in the silicon, and only the UltraPlus has `TRIM` inputs.
+pub fn is_wired(cell: &Cell, port: &str, device: Device) -> bool {
+    match &*cell.kind {
+        "SB_LEDDA_IP" => port != "LEDDRST",
+        "SB_HFOSC" => device.is_ultra_plus() || !port.starts_with("TRIM"),
+        _ => true,
+    }
+}
+
+/// Tying such a port to 0 asks for nothing.
+pub fn warn_of_unwired(cell: &Cell, device: Device, observer: &dyn Observer) {
+    for Connection { port, bits, .. } in &cell.connections {
+        let is_used = || bits.iter().any(|bit| matches!(bit, Bit::Net(_) | Bit::One));
+        if !is_wired(cell, port, device) && is_used() {
+            let name = &cell.name;
+            observer.caution(&format!(
+                "port `{port}` of `{name}` has no wire on the {device}, and does nothing"
+            ));
+        }
+    }
 }

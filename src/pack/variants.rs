@@ -26,10 +26,9 @@ pub fn resource_of(cell_type: &str) -> Option<Resource> {
     }
 }
 
-/// nextpnr's name for a port, or nothing for one that the silicon lacks.
-pub fn port_name<'a>(cell_type: &str, port: &'a str) -> Option<&'a str> {
-    Some(match (cell_type, port) {
-        ("SB_LEDDA_IP", "LEDDRST") => return None,
+/// nextpnr's name for a port.
+pub fn port_name<'a>(cell_type: &str, port: &'a str) -> &'a str {
+    match (cell_type, port) {
         ("SB_IO_OD", "PACKAGEPIN") => Block::PACKAGE_PIN,
         ("SB_IO_OD", "LATCHINPUTVALUE") => "LATCH_INPUT_VALUE",
         ("SB_IO_OD", "CLOCKENABLE") => "CLOCK_ENABLE",
@@ -47,7 +46,7 @@ pub fn port_name<'a>(cell_type: &str, port: &'a str) -> Option<&'a str> {
         (_, "PLLOUTGLOBAL" | "PLLOUTGLOBALA") => "PLLOUT_A_GLOBAL",
         (_, "PLLOUTGLOBALB") => "PLLOUT_B_GLOBAL",
         _ => port,
-    })
+    }
 }
 
 /// Runs once constants are known.
@@ -91,9 +90,6 @@ fn set_up_oscillator(oscillator: &mut BlockPrimitive) -> Result<()> {
         for (name, ..) in oscillator.pins.iter_mut().filter(|pin| outputs.contains(&&*pin.0)) {
             name.push_str("_FABRIC");
         }
-    }
-    if oscillator.resource == Resource::FastOscillator {
-        oscillator.choice("CLKHF_DIV", &["0b00", "0b01", "0b10", "0b11"])?;
     }
     Ok(())
 }

@@ -21,9 +21,10 @@ const NEIGHBOURS: usize = 12;
 pub struct Blocks(Vec<Bank>);
 
 impl Blocks {
-    /// Global buffers stay, and so do pads that ask something of their twin.
+    /// Global buffers and chained DSPs stay, and so do pads that ask something of their twin.
     pub fn new(design: &Design, placement: &Placement) -> Self {
         let reserved = [design.pads_of_plls(), design.pads_of_leds()].concat();
+        let chained = design.dsp_links();
         let bank = |resource| {
             let needs = |id: CellId| {
                 design.cells[id]
@@ -33,7 +34,11 @@ impl Blocks {
                     .unwrap_or_default()
             };
             let cells: Vec<_> = design.cells_of(resource).collect();
-            let stays = |id: CellId| design.cells[id].fixed.is_some() || !needs(id).is_plain();
+            let stays = |id: CellId| {
+                design.cells[id].fixed.is_some()
+                    || !needs(id).is_plain()
+                    || chained.as_flattened().contains(&id)
+            };
             let blocked = |site: Site| {
                 reserved.contains(&site)
                     || cells.iter().any(|&id| {

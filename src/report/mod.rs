@@ -145,7 +145,7 @@ impl Report {
     }
 
     /// Points out the clocks that are left at nextpnr's default target.
-    pub(crate) fn advice(&self, constraints: &Constraints) -> Option<String> {
+    pub(crate) fn missing_targets(&self, constraints: &Constraints) -> Option<String> {
         let is_left =
             |clock: &&ClockEstimate| clock.target_is_default && clock.target_mhz == DEFAULT_MHZ;
         let names = list_names(self.clocks.iter().filter(is_left).map(|clock| &clock.name));

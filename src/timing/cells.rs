@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
+use super::dsp::Dsp;
 use super::wires::Route;
-use crate::design::{Block, Cell, CellKind, LogicCell, NetId, PinType, Port};
+use crate::design::{Block, Cell, CellKind, Design, LogicCell, NetId, PinType, Port, Wiring};
 use crate::device::{Delays, Picoseconds, Resource};
 use crate::netlist::Direction;
 
@@ -35,23 +36,9 @@ pub fn route_to(cell: &Cell, port: Port) -> Route {
     match (port, cell.block_pin(port).map(|pin| pin.name.as_str())) {
         (Port::Enable | Port::Reset, _) => Route::Control,
         (_, Some("RCLKE" | "WCLKE" | "RE" | "WE" | "CLOCK_ENABLE")) => Route::Control,
+        (_, Some("ACCUMCI" | "SIGNEXTIN")) => Route::Direct,
         _ => Route::Data,
     }
-}
-
-/// The clock edge that starts a path at an output, and the time that the signal takes to get there.
-pub fn launch(cell: &Cell, port: Port, delays: &Delays) -> Option<(ClockEdge, Picoseconds)> {
-    let Some(block) = cell.block() else {
-        return (port == Port::Output)
-            .then_some((flip_flop_edge(cell.logic()?)?, delays.clock_to_output));
-    };
-    let delay = match block.resource {
-        Resource::Ram => delays.ram_clock_to_output,
-        Resource::Spram => delays.spram_clock_to_output,
-        Resource::Dsp => delays.dsp_clock_to_output,
-        _ => delays.io_clock_to_output,
-    };
-    Some((block_edge(block, &cell.block_pin(port)?.name)?, delay))
 }
 
 /// The delay from a local track to an input.
@@ -64,20 +51,60 @@ pub fn entry_delay(cell: &Cell, port: Port, delays: &Delays) -> Picoseconds {
     }
 }
 
-pub fn passages(cell: &Cell, port: Port, delays: &Delays) -> SmallVec<[Passage; 4]> {
-    let (mut passages, entry) = (SmallVec::new(), entry_delay(cell, port, delays));
-    let mut add = |to: Option<Onward>, delay: Picoseconds| {
-        passages.extend(to.map(|to| Passage { to, delay: entry + delay }))
-    };
-    match &cell.kind {
-        CellKind::Logic(logic) => through_logic(logic, port, delays, &mut add),
-        CellKind::Block(block) => {
-            if let Some(pin) = cell.block_pin(port).filter(|pin| !pin.is_clock()) {
-                through_block(block, &pin.name, delays, &mut add);
+/// The arcs of one cell. A register whose clock is constant starts and ends no path.
+pub struct CellTiming<'a> {
+    design: &'a Design,
+    wiring: &'a Wiring,
+    cell: &'a Cell,
+    delays: &'a Delays,
+}
+
+impl<'a> CellTiming<'a> {
+    pub fn new(design: &'a Design, wiring: &'a Wiring, cell: &'a Cell) -> Self {
+        Self { design, wiring, cell, delays: design.device.delays() }
+    }
+
+    fn ticks(&self, edge: &ClockEdge) -> bool {
+        !self.design.is_constant(self.wiring, edge.clock)
+    }
+
+    /// The clock edge that starts a path at an output, and the time that the signal takes to get
+    /// there.
+    pub fn launch(&self, port: Port) -> Option<(ClockEdge, Picoseconds)> {
+        let delays = self.delays;
+        let Some(block) = self.cell.block() else {
+            let edge = flip_flop_edge(self.cell.logic()?).filter(|_| port == Port::Output)?;
+            return self.ticks(&edge).then_some((edge, delays.clock_to_output));
+        };
+        let name = &self.cell.block_pin(port)?.name;
+        let delay = match block.resource {
+            Resource::Ram => delays.ram_clock_to_output,
+            Resource::Spram => delays.spram_clock_to_output,
+            Resource::Dsp => Dsp { block, delays }.clock_to(name)?,
+            _ => delays.io_clock_to_output,
+        };
+        Some((block_edge(block, name).filter(|edge| self.ticks(edge))?, delay))
+    }
+
+    pub fn passages(&self, port: Port) -> SmallVec<[Passage; 4]> {
+        let Self { cell, delays, .. } = *self;
+        let entry = entry_delay(cell, port, delays);
+        let mut passages = SmallVec::new();
+        let mut add = |to: Option<Onward>, delay: Picoseconds| match to {
+            Some(Onward::Register(edge)) if !self.ticks(&edge) => {}
+            Some(to) => passages.push(Passage { to, delay: entry + delay }),
+            None => {}
+        };
+        match &cell.kind {
+            CellKind::Logic(logic) => through_logic(logic, port, delays, &mut add),
+            CellKind::Block(block) => {
+                if let Some(pin) = cell.block_pin(port).filter(|pin| !pin.is_clock()) {
+                    through_block(block, &pin.name, delays, &mut add);
+                }
             }
         }
+        passages
     }
-    passages
 }
 
 fn through_logic(
@@ -113,14 +140,24 @@ fn through_block(
     delays: &Delays,
     add: &mut impl FnMut(Option<Onward>, Picoseconds),
 ) {
-    let mut to_outputs = |delay| {
-        let outputs = block.pins.iter().filter(|pin| pin.direction == Direction::Output);
-        outputs.for_each(|pin| add(Some(Onward::Net(pin.net)), delay));
-    };
+    let outputs = block.pins.iter().filter(|pin| pin.direction == Direction::Output);
+    let register = block_edge(block, port).map(Onward::Register);
     match block.resource {
-        Resource::GlobalBuffer => to_outputs(delays.global_buffer),
-        Resource::Dsp if block.net("CLK").is_none() => to_outputs(delays.dsp_through),
-        _ => add(block_edge(block, port).map(Onward::Register), SETUP),
+        Resource::GlobalBuffer => {
+            outputs.for_each(|pin| add(Some(Onward::Net(pin.net)), delays.global_buffer));
+        }
+        Resource::Dsp => {
+            let dsp = Dsp { block, delays };
+            for output in outputs {
+                if let Some(delay) = dsp.through(port, &output.name) {
+                    add(Some(Onward::Net(output.net)), delay);
+                }
+            }
+            if let Some(delay) = dsp.before_register(port) {
+                add(register, delay.max(SETUP));
+            }
+        }
+        _ => add(register, SETUP),
     }
 }
 
@@ -129,8 +166,7 @@ fn flip_flop_edge(logic: &LogicCell) -> Option<ClockEdge> {
     Some(ClockEdge { clock: controls.clock?, falling: controls.falling_edge })
 }
 
-/// The clock edge on which a block's port is registered. Like nextpnr, this takes every port of a
-/// DSP with a clock for registered.
+/// The clock edge on which a block's port is registered.
 fn block_edge(block: &Block, port: &str) -> Option<ClockEdge> {
     let edge = |clock: &str, inverter: &str| {
         Some(ClockEdge { clock: block.net(clock)?, falling: block.parameters.is_set(inverter) })

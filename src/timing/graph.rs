@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use typed_index_collections::TiVec;
 
-use super::cells::{self, ClockEdge, Onward};
+use super::cells::{self, CellTiming, ClockEdge, Onward};
 use super::wires::{Course, Route};
 use crate::design::{CellId, Design, FalsePath, NetId, Pin, Port, Wiring};
 use crate::device::Picoseconds;
@@ -70,14 +70,13 @@ struct Feed {
 
 impl TimingGraph {
     pub fn new(design: &Design, wiring: &Wiring) -> Self {
-        let delays = design.device.delays();
         let mut connections = Vec::with_capacity(4 * design.cells.len());
         let mut launches = design.per_net(None);
         let mut into_nets = Vec::with_capacity(4 * design.cells.len());
         let mut into_registers: BTreeMap<NetId, Vec<(Pin, ClockEdge, Feed)>> = BTreeMap::new();
         for (id, cell) in design.cells.iter_enumerated() {
-            cell.outputs()
-                .for_each(|(port, net)| launches[net] = cells::launch(cell, port, delays));
+            let timing = CellTiming::new(design, wiring, cell);
+            cell.outputs().for_each(|(port, net)| launches[net] = timing.launch(port));
             cell.inputs().for_each(|(port, net)| {
                 let Some(driver) = wiring.driver(net).filter(|_| !cell.is_clock_port(port)) else {
                     return;
@@ -85,7 +84,7 @@ impl TimingGraph {
                 let (sink, connection) = (Pin { cell: id, port }, connections.len() as u32);
                 let course = course(design, wiring, net, driver, sink);
                 connections.push(Connection { net, driver: driver.cell, sink, course });
-                for passage in cells::passages(cell, port, delays) {
+                for passage in timing.passages(port) {
                     let feed = Feed { net, connection, delay: passage.delay };
                     match passage.to {
                         Onward::Net(onward) => into_nets.push((onward.index(), feed)),

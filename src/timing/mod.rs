@@ -1,6 +1,7 @@
 //! Static timing analysis for each clock, and the weights that steer the placer by it.
 
 mod cells;
+mod dsp;
 mod graph;
 mod paths;
 mod shortcuts;
@@ -9,6 +10,7 @@ mod tests;
 mod weights;
 mod wires;
 
+pub use cells::{CellTiming, Onward};
 pub use graph::{Connection, TimingGraph};
 pub use paths::{Hop, Path};
 pub use shortcuts::{CASCADE_PIN, Shortcuts};

@@ -86,4 +86,6 @@ fn latest_edge_into(graph: &ClockGraph, state: &ClockState, node: u32) -> Option
     (first..graph.edges.len())
         .take_while(|&index| graph.edges[index].to == node)
         .max_by(|a, b| arrival(a).total_cmp(&arrival(b)))
+        // The output of a DSP can have both a register and an input behind it.
+        .filter(|index| arrival(index) >= graph.launches[node as usize])
 }

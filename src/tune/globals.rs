@@ -36,7 +36,9 @@ pub fn promote_controls(design: &mut Design, positions: &mut Positions) {
     let margin = MARGIN * timer.clocks().map(|clock| clock.period).fold(0.0, f32::max);
     let slacks = timer.slacks();
     let controls = timer.graph.connections.iter().zip(slacks).filter(|(c, _)| {
-        matches!(c.sink.port, Port::Reset | Port::Enable) && !wiring.is_global(c.net)
+        matches!(c.sink.port, Port::Reset | Port::Enable)
+            && !wiring.is_global(c.net)
+            && !design.nets[c.net].stays_local
     });
     let by_net =
         controls.into_group_map_by(|(c, _)| (c.net, usize::from(c.sink.port == Port::Enable)));

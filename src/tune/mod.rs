@@ -3,6 +3,7 @@
 mod cascades;
 mod cone;
 mod decompose;
+mod glitches;
 mod globals;
 mod restructure;
 mod slots;

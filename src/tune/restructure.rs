@@ -10,6 +10,7 @@ use typed_index_collections::TiVec;
 
 use super::cone::{Rewrite, Survey};
 use super::decompose::{Gate, Prices};
+use super::glitches::glitch_sensitive;
 use crate::design::{
     Cell, CellId, CellKind, Design, LogicCell, Lut, NetId, Port, Positions, Wiring,
 };
@@ -120,7 +121,7 @@ fn find_rewrites(
     {
         flows[connection.sink.cell] += weight;
     }
-    let (chained, is_sensitive) = (design.chained(), feeds_asynchronous_inputs(design, wiring));
+    let (chained, is_sensitive) = (design.chained(), glitch_sensitive(design, wiring));
     let delays = design.device.delays();
     let lut = delays.input_mux + delays.lut_to_output[2];
     let cell_price = CELL_PRICE / design.cells.len() as f32;
@@ -148,42 +149,6 @@ fn find_rewrites(
     let mut rewrites: Vec<Rewrite> = roots.par_iter().filter_map(search).collect();
     rewrites.sort_by(|a, b| (b.gain * flows[b.root]).total_cmp(&(a.gain * flows[a.root])));
     rewrites
-}
-
-/// The LUTs that make a clock or an asynchronous reset. The same function from other LUTs could
-/// glitch where these do not.
-fn feeds_asynchronous_inputs(design: &Design, wiring: &Wiring) -> TiVec<CellId, bool> {
-    let mut nets: Vec<NetId> = Vec::new();
-    for cell in &design.cells {
-        match cell.logic().and_then(|logic| logic.flip_flop) {
-            Some(flip_flop) => nets.extend(
-                flip_flop
-                    .controls
-                    .clock
-                    .into_iter()
-                    .chain(flip_flop.controls.reset.filter(|_| flip_flop.asynchronous)),
-            ),
-            None => nets.extend(
-                cell.block()
-                    .iter()
-                    .flat_map(|block| &block.pins)
-                    .filter(|pin| pin.is_clock())
-                    .map(|pin| pin.net),
-            ),
-        }
-    }
-    let mut feeds = design.per_cell(false);
-    while let Some(net) = nets.pop() {
-        let Some(pin) = wiring.driver(net) else { continue };
-        let cell = &design.cells[pin.cell];
-        let is_registered = pin.port == Port::Output && cell.controls().is_some();
-        let passes =
-            matches!(cell.resource(), Resource::Logic | Resource::GlobalBuffer) && !is_registered;
-        if passes && !std::mem::replace(&mut feeds[pin.cell], true) {
-            nets.extend(cell.inputs().map(|(_, net)| net));
-        }
-    }
-    feeds
 }
 
 fn apply(design: &mut Design, positions: &mut Positions, rewrite: &Rewrite) {

@@ -24,14 +24,15 @@ fn check_parity(nets: &Nets, die: &Die, violations: &mut Violations) {
     let mut is_reported = [false; GLOBAL_NETWORKS];
     for (driver, sink) in nets.arcs() {
         let (parity, rule) = match sink.port {
-            "SR" => (0, "a set/reset needs an even network"),
+            "SR" | "IRSTTOP" | "IRSTBOT" | "ORSTTOP" | "ORSTBOT" => {
+                (0, "a set/reset needs an even network")
+            }
             "CEN" => (1, "an enable needs an odd network"),
             _ => continue,
         };
         if let Some(buffer) = driver.filter(|driver| driver.is_on(Resource::GlobalBuffer))
             && let Some(network) = die.global_network(buffer.owner.site)
             && network % 2 != parity
-            && sink.is_on(Resource::Logic)
             && !is_for_pad(buffer.owner)
             && !std::mem::replace(&mut is_reported[network], true)
         {
@@ -66,10 +67,11 @@ fn check_pad_buffers(layout: &Layout, die: &Die, violations: &mut Violations) {
     let driven: Vec<usize> = layout.cells().iter().flat_map(networks_of).collect();
     for network in (0..GLOBAL_NETWORKS).filter(|network| !driven.contains(network)) {
         if let Some(buffer) = layout.at(die.global_buffer(network)).filter(|&it| is_for_pad(it)) {
-            violations.add(
-                format!("{buffer} takes its signal from a pad"),
-                &format!("it needs a GLOBAL pad at {}", die.global_pad(network)),
-            );
+            let rule = match die.global_pad(network) {
+                Some(pad) => format!("it needs a GLOBAL pad at {pad}"),
+                None => format!("only an oscillator drives network {network} that way"),
+            };
+            violations.add(format!("{buffer} takes its signal from a pad"), &rule);
         }
     }
 }

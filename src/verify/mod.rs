@@ -5,6 +5,7 @@
 //! IceStorm's documentation and of nextpnr's `ice40/arch_place.cc`.
 
 mod chains;
+mod dsps;
 mod globals;
 mod layout;
 mod nets;
@@ -41,6 +42,7 @@ pub fn verify(placed: &Netlist, device: Device) -> Result<Verdict> {
     let nets = Nets::new(&layout, &mut violations);
     tiles::check(&layout, &nets, &mut violations);
     chains::check(&nets, &mut violations);
+    dsps::check(&nets, device, &mut violations);
     globals::check(&layout, &nets, device.die(), &mut violations);
     pads::check_pairs(&layout, &mut violations);
     plls::check(&layout, &nets, device.die(), &mut violations);

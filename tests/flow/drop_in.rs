@@ -71,6 +71,60 @@ fn the_old_router_gets_no_packed_netlist() {
     assert_mentions(&run_with(&workspace, OLD_NEXTPNR, "").exits_with(255), &["packed already"]);
 }
 
+fn the_old_router_gets_nothing_that_it_builds_wrongly((workspace, says): (Workspace, &[&str])) {
+    let refusal = run_with(&workspace, OLD_NEXTPNR, "--asc a.asc").exits_with(255);
+    assert_mentions(&refusal, says);
+    assert_mentions(&refusal, &["nextpnr 0.4", "0.7 or later"]);
+    run_with(&workspace, NEXTPNR, "--asc a.asc").succeeds();
+}
+
+test_each!(the_old_router_gets_nothing_that_it_builds_wrongly {
+    an_inverted_ram_clock: (Workspace::of("ram-falling-read"), &["`ram`", "wrong clock"]),
+    an_icegate: (Workspace::of("pll-icegate"), &["`pll`", "ENABLE_ICEGATE"]),
+    an_undriven_output: (design("--hx1k", "", "", "assign y = a;"), &["`z`", "nothing drives"]),
+});
+
+/// The code is that under --Werror, as nextpnr gives it.
+fn is_a_warning((pcf, flags, says, code): (&str, &str, &[&str], i32)) {
+    let pins = format!("set_io a 1\nset_io b 2\nset_io y 3\nset_io z 4\n{pcf}");
+    let body = registers("clk", "a", "y") + "assign z = b;";
+    let mut workspace = design("", "", "", &body);
+    workspace.write("t.pcf", &pins);
+    workspace.write("t.sdc", "create_clock -period 80 [get_ports clk]");
+    workspace.target = format!("--pcf t.pcf --quiet {flags}");
+    assert_mentions(&workspace.place("").succeeds(), says);
+    assert_mentions(&run_with(&workspace, NEXTPNR, "").succeeds(), says);
+    assert_mentions(&run_with(&workspace, NEXTPNR, "--Werror").exits_with(code), says);
+    assert_eq!(workspace.nextpnr(NEXTPNR, "--Werror").has_succeeded(), code == 0);
+}
+
+const HX1K: &str = "--hx1k --package tq144";
+
+test_each!(is_a_warning {
+    no_device: ("set_io clk 21", "--package tq144 --freq 20", &["warning", "HX1K"], 0),
+    no_package: ("set_io clk 21", "--hx1k --freq 20", &["warning", "tq144"], 255),
+    no_target: ("set_io clk 21", HX1K, &["warning", "no target", "`clk`"], 0),
+    an_option_after_the_pin: ("set_io clk 21 -pullup yes", HX1K, &["t.pcf:5", "`-pullup`"], 255),
+    two_targets: (
+        "set_io clk 21\nset_frequency clk 50",
+        "--hx1k --package tq144 --sdc t.sdc",
+        &["50 MHz from t.pcf:6", "12.5 MHz from t.sdc:1"],
+        0
+    ),
+});
+
+test_each!(the_faster_of_two_targets_holds { new: NEXTPNR, old: OLD_NEXTPNR });
+
+fn the_faster_of_two_targets_holds(router: &str) {
+    let oscillator = "wire fast; SB_HFOSC hf (.CLKHFPU(1'b1), .CLKHFEN(1'b1), .CLKHF(fast));";
+    let body = registers("clk", "a", "y") + oscillator + &registers("fast", "b", "z");
+    let pins = format!("{OFF_THE_PLL}\nset_frequency clk 70\nset_frequency fast 10");
+    let workspace = design(UP5K, &pins, "", &body);
+    workspace.write("t.sdc", "create_clock -period 80 [get_ports clk]");
+    let log = run_with(&workspace, router, "--sdc t.sdc").succeeds();
+    assert_mentions(&log, &["PASS at 70.0", "PASS at 48.0", "from its oscillator"]);
+}
+
 #[test]
 fn the_log_the_report_and_the_exit_codes_are_nextpnrs() {
     let workspace = Workspace::of("two-clocks");

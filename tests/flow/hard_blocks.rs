@@ -308,10 +308,10 @@ test_each!(is_refused {
         &["2 PLLs", "has 1"]
     ),
     a_global_pad_on_a_plain_pin: (PINS, GLOBAL_PAD, &["`a`", "pin 2", "global input", "44"]),
-    a_global_pad_on_the_network_of_an_oscillator: (
-        "clk 35, a 23, b 3, y 4, z 6",
-        &(GLOBAL_PAD.to_owned() + "wire p; SB_HFOSC osc (.CLKHF(p));"),
-        &["`osc`", "`a`", "network 4"]
+    a_global_pad_on_the_network_of_a_pll: (
+        "clk 44, a 35, b 3, y 4, z 6",
+        &(GLOBAL_PAD.to_owned() + &pll("CORE", "", ".PLLOUTGLOBAL(p)")),
+        &["`pll`", "`a`", "pin 35"]
     ),
     an_open_drain_pad_on_a_plain_pin: (
         PINS,

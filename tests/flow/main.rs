@@ -5,20 +5,24 @@
 
 mod bad_input;
 mod bitstreams;
+mod cases;
 mod command_line;
 mod comparisons;
 mod constraints;
 mod drop_in;
 mod equivalence;
+mod false_passes;
 mod floorplans;
 mod frameworks;
 mod full_devices;
+mod glitches;
 mod graphs;
 mod hard_blocks;
 mod interchange;
 mod layouts;
 mod limits;
 mod options;
+mod parameters;
 mod placers;
 mod random_designs;
 mod releases;

@@ -56,6 +56,10 @@ impl Notes for Journal {
 impl Observer for Journal {
     fn warning(&self, message: &str) {
         self.state().warnings += 1;
+        self.caution(message);
+    }
+
+    fn caution(&self, message: &str) {
         self.line(&format!("Warning: {}", harmless(message)));
     }
 }

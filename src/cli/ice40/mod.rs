@@ -151,8 +151,7 @@ impl Session<'_> {
     fn options(&self) -> Options {
         let Self { flags, journal, .. } = self;
         for idle in flags.others.with(Treatment::Idle) {
-            // Not counted, since nextpnr takes these with --Werror.
-            journal.line(&format!("Warning: {} has no effect on frazil's placement", idle.flag));
+            journal.caution(&format!("{} has no effect on frazil's placement", idle.flag));
         }
         let mut options = flags.tuning.applied_to(Options::default());
         options.seed = self.seed.map_or(options.seed, |seed| seed as u64);
@@ -181,6 +180,9 @@ impl Session<'_> {
                 .help("give the netlist that Yosys wrote")
                 .into());
         }
+        let Original { netlist, device, constraints, .. } = self.original;
+        crate::pack::check_primitives(netlist, device, self.journal)?;
+        nextpnr::refuse_in_own_packing(&self.nextpnr, netlist, device, self.journal)?;
         self.journal.note(&format!(
             "{reason}, so frazil adds no LUT cascades and regroups no logic.{remedy}"
         ));
@@ -189,7 +191,6 @@ impl Session<'_> {
         let log = job.run()?;
         if let Some(reason) = log.failure() {
             // frazil's own refusal says more, if it has one.
-            let Original { netlist, device, constraints, .. } = self.original;
             crate::pack::pack(netlist, device, constraints, &())?;
             log.text().lines().for_each(|line| self.journal.line(line));
             return Err(Error::new(ErrorKind::Tool, "nextpnr could not pack the design")
@@ -227,14 +228,18 @@ impl Session<'_> {
             None => flow::place(netlist, device, constraints, options, observer)?,
         };
         self.journal.note(&placed.report().to_string());
-        placed.report().advice(constraints).iter().for_each(|advice| self.journal.note(advice));
         Ok(placed)
     }
 
     fn routing_job(&self, placed: &Placed, is_nextpnrs_packing: bool) -> Result<Job<'_>> {
         let (flags, netlist) = (self.flags, placed.netlist());
         let mut job = match is_nextpnrs_packing {
-            true => self.original.binding_job(&self.nextpnr, netlist)?,
+            true => {
+                // A script can set targets that frazil knows nothing of, and those must stand.
+                let knows_all = self.original.constraints.python.is_none();
+                let targets = if knows_all { placed.clock_targets() } else { [].into() };
+                self.original.binding_job(&self.nextpnr, netlist, &targets)?
+            }
             false => {
                 let stamp = Stamp::read(netlist)?.expect("frazil stamps what it places");
                 nextpnr::routing_job(&self.nextpnr, netlist, &stamp)?

@@ -49,7 +49,10 @@ impl Design {
     fn synthesize(&self, yosys: &str) -> String {
         let workspace = Workspace::empty();
         workspace.write("design.v", &self.companion("v").unwrap());
-        let blocks = if self.device_flags().contains("--up5k") { "-dsp -spram" } else { "" };
+        // With -dsp, a plain run of Yosys rewrites the DSPs that are already there.
+        let has_dsps = workspace.read("design.v").contains("SB_MAC16");
+        let infers = self.device_flags().contains("--up5k") && !has_dsps;
+        let blocks = if infers { "-dsp -spram" } else { "" };
         // An example's top module is named after its file.
         let is_example = self.companion("npnr").is_none();
         let top =

@@ -3,6 +3,7 @@
 pub mod circuit;
 pub mod designs;
 pub mod global_pads;
+pub mod library;
 pub mod netlist;
 pub mod proof;
 pub mod random_blocks;

@@ -32,7 +32,7 @@ fn form_of(kind: &str) -> Form {
             "CLK",
             "CE A:16 B:16 C:16 AHOLD IRSTTOP ORSTBOT OLOADTOP ADDSUBBOT",
             "O:32",
-            "A_REG NEG_TRIGGER MODE_8x8 A_SIGNED TOPOUTPUT_SELECT:2 BOTOUTPUT_SELECT:2",
+            "A_REG MODE_8x8 A_SIGNED TOPOUTPUT_SELECT:2 BOTOUTPUT_SELECT:2",
         ),
         SPRAM => {
             ("CLOCK", "ADDRESS:14 DATAIN:16 MASKWREN:4 WREN CHIPSELECT SLEEP", "DATAOUT:16", "")

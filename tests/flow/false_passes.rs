@@ -1,0 +1,82 @@
+//! No timer calls a placement faster than it is.
+
+use serde_json::json;
+
+use crate::support::netlist::{bit, cells, cells_mut, kind, parameter, site};
+use crate::support::verilog::{PINS, UP5K, design};
+use crate::support::workspace::{BITSTREAM, PLACED, Workspace};
+use crate::support::{assert_mentions, test_each};
+
+fn estimate(workspace: &Workspace) -> f64 {
+    workspace.report("")["clocks"][0]["estimated_mhz"].as_f64().unwrap()
+}
+
+fn number_before(text: &str, unit: &str) -> f64 {
+    let (before, _) = text.split_once(unit).unwrap_or_else(|| panic!("no `{unit}` in {text}"));
+    before.rsplit([' ', '(']).next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn a_path_from_a_flip_flop_with_a_constant_input_is_timed() {
+    let workspace = Workspace::of("sticky-flag");
+    let estimate = estimate(&workspace);
+    let route = || workspace.frazil(&format!("route {PLACED} --asc {BITSTREAM}")).exits_with(1);
+    let routed = number_before(&route(), " MHz routed");
+    assert!((routed / estimate - 1.0).abs() < 0.1, "{routed} MHz, for about {estimate}");
+    assert_mentions(&workspace.route_and_simulate().succeeds(), &["agrees"]);
+
+    // As the first release wrote it.
+    workspace.edit_json(PLACED, |placed| {
+        let is_sticky = |cell: &&mut _| parameter(cell, "LUT_INIT") == 0xffff;
+        cells_mut(placed).filter(is_sticky).for_each(|cell| cell["connections"]["I3"] = json!([]));
+    });
+    assert!(number_before(&route(), " MHz routed") < 1.1 * estimate);
+}
+
+fn icetime_follows_the_carry_out((width, result): (usize, &str)) {
+    let body = format!(
+        "reg [{width}-1:0] p, q; reg r; wire [{width}:0] sum = p + q; assign y = r;
+         always @(posedge clk) begin p <= {{p, a}}; q <= {{q, b}}; r <= {result}; end"
+    );
+    let workspace = design("--hx1k --package tq144", "", "", &body);
+    let estimate = estimate(&workspace);
+    let placed = workspace.json(PLACED);
+    let is_top = |cell| kind(cell) == "ICESTORM_LC" && site(cell).ends_with("lc7");
+    assert!(cells(&placed).any(|(_, cell)| is_top(cell) && bit(cell, "COUT").is_u64()));
+    workspace.route("").succeeds();
+    let said = workspace.run("icetime", ["-d", "hx1k", "-i", BITSTREAM]).succeeds();
+    let timed = number_before(&said, " MHz)");
+    assert!((timed / estimate - 1.0).abs() < 0.12, "{timed} MHz, for about {estimate}");
+}
+
+test_each!(icetime_follows_the_carry_out {
+    of_a_sum: (32, "sum[32]"),
+    of_a_comparison: (16, "p < q")
+});
+
+#[test]
+fn a_multiplier_whose_clock_is_tied_off_is_logic() {
+    let workspace = Workspace::of("through-dsp");
+    let report = workspace.report("");
+    assert_eq!(report["clocks"].as_array().unwrap().len(), 1);
+    let mhz = report["clocks"][0]["estimated_mhz"].as_f64().unwrap();
+    assert!((28.0..40.0).contains(&mhz), "{mhz}");
+}
+
+/// IceStorm gives the multiplier 9.0 ns, a register behind it 6.5, and the adder 4.4.
+fn a_dsp_with_a_clock_is_timed_by_its_mode((mode, least_ns, most_ns): (&str, f64, f64)) {
+    let body = format!(
+        "reg [15:0] p; reg r; wire [31:0] o; assign y = r;
+         always @(posedge clk) begin p <= {{p, a}}; r <= o[15]; end
+         SB_MAC16 #({mode}) mac (.CLK(clk), .CE(1'b1), .A(p), .B(p), .O(o));"
+    );
+    let ns = 1000.0 / estimate(&design(UP5K, PINS, "", &body));
+    assert!((least_ns..most_ns).contains(&ns), "{ns}");
+}
+
+test_each!(a_dsp_with_a_clock_is_timed_by_its_mode {
+    without_registers: (".BOTOUTPUT_SELECT(3)", 14.0, 19.0),
+    with_input_registers: (".BOTOUTPUT_SELECT(3), .A_REG(1), .B_REG(1)", 11.5, 14.0),
+    with_a_product_register: (".BOTOUTPUT_SELECT(3), .PIPELINE_16x16_MULT_REG2(1)", 9.0, 12.0),
+    as_a_registered_adder: (".BOTOUTPUT_SELECT(1), .A_REG(1), .B_REG(1)", 3.0, 7.5),
+});
