@@ -7,10 +7,7 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from scripts.bench import process
-from scripts.bench.catalog import Design
 from scripts.errors import ScriptError
-from scripts.toolchain import announce
 
 Figures = dict[str, float]
 
@@ -63,14 +60,3 @@ def of_router_log(log: Path) -> Figures:
         raise ScriptError("nextpnr's log has no router time or no routed clock frequency")
     fmax = tightest([(float(routed), float(target)) for routed, target in clocks])
     return {"router_seconds": float(seconds[1]), "fmax": fmax}
-
-
-def of_bitstream(asc: Path, design: Design) -> Figures:
-    """Fmax by icetime, between registers only, as nextpnr counts it, but over all clocks."""
-    command = ["icetime", "-i", "-d", design.device, "-P", design.package, asc.name]
-    try:
-        report = process.run(command, asc.parent)
-    except ScriptError as error:  # it gives up on logic loops and on some hard blocks
-        announce(f"warning: {design.name} has no icetime figure: {error}")
-        return {}
-    return {"icetime": float(re.findall(r"\(([\d.]+) MHz\)", report)[-1])}

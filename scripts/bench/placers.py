@@ -65,12 +65,8 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(name)
 
 
-def routed_figures(netlist: Netlist, folder: Path) -> Figures:
-    return (
-        figures.of_placement(folder / "out.json")
-        | figures.of_router_log(folder / "route.log")
-        | figures.of_bitstream(folder / "out.asc", netlist.design)
-    )
+def routed_figures(folder: Path) -> Figures:
+    return figures.of_placement(folder / "out.json") | figures.of_router_log(folder / "route.log")
 
 
 @dataclass(frozen=True)
@@ -114,7 +110,7 @@ class Nextpnr:
                 arguments = self.arguments(netlist, seed, folder)
                 outputs = ["--asc", "out.asc", "--log", "route.log"]
                 process.run([self.router.program, *arguments, *outputs], folder)
-                return routed_figures(netlist, folder)
+                return routed_figures(folder)
 
         key = ["route", self.router.label, self.placer, netlist.key, seed, machine.describe()]
         return cache.remembered(key, measure)
@@ -162,7 +158,7 @@ class Frazil:
                 command = [str(self.program), "route", placed.name, "--seed", str(seed)]
                 command += ["--nextpnr", str(self.router.program), "--timing-allow-fail"]
                 process.run([*command, "--asc", "out.asc", "--log", "route.log"], folder)
-                return routed_figures(netlist, folder)
+                return routed_figures(folder)
 
             # Keyed on the placement, so a change that only makes frazil quicker needs no routing.
             key = [

@@ -28,7 +28,6 @@ LOGIC_CELLS = Column("logic_cells", "Logic cells", "", 0)
 WIRELENGTH = Column("wirelength", "Wirelength", "tiles", 0)
 ROUTER_TIME = Column("router_seconds", "Router time", "s", 1)
 FMAX = Column("fmax", "Fmax by nextpnr", "MHz", 1, max)
-ICETIME = Column("icetime", "Fmax by icetime", "MHz", 1, max)
 ESTIMATE = Column("estimate", "frazil's estimate", "MHz", 1, max)
 
 

@@ -10,7 +10,6 @@ from scripts.bench.catalog import Design, Variant
 from scripts.bench.results import (
     ESTIMATE,
     FMAX,
-    ICETIME,
     LOGIC_CELLS,
     MEMORY,
     ROUTER_TIME,
@@ -23,9 +22,9 @@ from scripts.bench.results import (
 MISSING = "n/a"
 EMPTY_TABLE = "Not measured in this run."
 
-COMPARED = [MEMORY, LOGIC_CELLS, WIRELENGTH, FMAX, ICETIME, ROUTER_TIME]
+COMPARED = [MEMORY, LOGIC_CELLS, WIRELENGTH, FMAX, ROUTER_TIME]
 COMPARISON_HEADINGS = ["Speed-up", *(column.title for column in COMPARED), "Error of estimate"]
-ABLATED = [WIRELENGTH, FMAX, ICETIME, LOGIC_CELLS, TIME, ROUTER_TIME]
+ABLATED = [WIRELENGTH, FMAX, LOGIC_CELLS, TIME, ROUTER_TIME]
 NORMAL = catalog.NORMAL.label
 
 
@@ -177,5 +176,5 @@ class Tables:
             "parts": self.parts(),
             "unseen": self.unseen(),
             "cost": self.absolute([TIME, MEMORY, ROUTER_TIME]),
-            "quality": self.absolute([LOGIC_CELLS, WIRELENGTH, FMAX, ICETIME, ESTIMATE]),
+            "quality": self.absolute([LOGIC_CELLS, WIRELENGTH, FMAX, ESTIMATE]),
         }

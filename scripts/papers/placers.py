@@ -6,7 +6,7 @@ from scripts.bench import catalog, netlists, process
 from scripts.bench.catalog import Variant
 from scripts.bench.netlists import Netlist
 from scripts.bench.placers import Frazil, Nextpnr, Placer, find_nextpnr_builds
-from scripts.bench.results import FMAX, ICETIME, ROUTER_TIME, TIME, WIRELENGTH, Column, Results
+from scripts.bench.results import FMAX, ROUTER_TIME, TIME, WIRELENGTH, Column, Results
 from scripts.bench.tables import Tables, markdown, mean_ratio, median_and_range
 from scripts.bench.trials import Trial, run_all
 from scripts.papers.lab import Lab
@@ -14,7 +14,7 @@ from scripts.papers.lab import Lab
 SEED = 1
 CONTROL = "random"
 PLACERS = ["spectral-force", "laplacian", "normalized", "force", "newton", "ants", CONTROL]
-COMPARED = [WIRELENGTH, FMAX, ICETIME, TIME, ROUTER_TIME]
+COMPARED = [WIRELENGTH, FMAX, TIME, ROUTER_TIME]
 
 
 def bare_wirelength(lab: Lab, netlist: Netlist, placer: str) -> int:

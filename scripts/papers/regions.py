@@ -5,14 +5,14 @@ from __future__ import annotations
 from scripts.bench import catalog, netlists, process
 from scripts.bench.catalog import Variant
 from scripts.bench.placers import Frazil, find_nextpnr_builds
-from scripts.bench.results import FMAX, ICETIME, ROUTER_TIME, WIRELENGTH, Results
+from scripts.bench.results import FMAX, ROUTER_TIME, WIRELENGTH, Results
 from scripts.bench.tables import markdown, median_and_range
 from scripts.bench.trials import Trial, run_all
 from scripts.papers import pictures
 from scripts.papers.lab import Lab
 
 SEED = 1
-COLUMNS = [WIRELENGTH, FMAX, ICETIME, ROUTER_TIME]
+COLUMNS = [WIRELENGTH, FMAX, ROUTER_TIME]
 
 
 def study(lab: Lab) -> dict[str, str]:
