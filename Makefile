@@ -3,7 +3,8 @@
 CARGO ?= cargo
 PYTHON ?= python3
 TOOLS := .tools/venv/bin
-NODE_TOOLS := node_modules/.bin
+PAGE_TESTS := tests/page
+NODE_TOOLS := $(PAGE_TESTS)/node_modules/.bin
 
 # The scripts read these from the environment, so no value passes through a shell.
 export DESIGN TOP DEVICE PACKAGE PCF FREQ PLACER EFFORT SEED FLAGS ROUTE_FLAGS
@@ -66,8 +67,8 @@ build:
 test: build
 	@$(PYTHON) -m scripts.install test
 	$(PYTHON) scripts/generate_devices.py --check
-	PATH="$$PATH:$$PWD/$(TOOLS)" $(CARGO) test --release --locked
-	PATH="$$PATH:$$PWD/$(TOOLS)" node --test tests/page/*.test.js
+	PATH="$$PATH:$$PWD/$(TOOLS)" $(CARGO) test --locked
+	PATH="$$PATH:$$PWD/$(TOOLS)" node --test $(PAGE_TESTS)/*.test.js
 	$(PYTHON) -m unittest tests/install.py
 
 soak: build
@@ -84,8 +85,8 @@ lint:
 	$(TOOLS)/ruff check
 	$(TOOLS)/ruff format --check
 	$(TOOLS)/mypy
-	$(NODE_TOOLS)/eslint --max-warnings 0
-	$(NODE_TOOLS)/prettier --check "**/*.{js,css}"
+	$(NODE_TOOLS)/eslint --config $(PAGE_TESTS)/eslint.config.js --max-warnings 0
+	$(NODE_TOOLS)/prettier --config $(PAGE_TESTS)/package.json --check "**/*.{js,css}"
 	shellcheck .ci/run $(wildcard scripts/*.sh tests/*.sh)
 
 bench: build
@@ -104,5 +105,5 @@ clean:
 	rm -rf build
 
 distclean: clean
-	rm -rf .tools node_modules
+	rm -rf .tools $(PAGE_TESTS)/node_modules
 	$(CARGO) clean

@@ -22,7 +22,8 @@ impl Embedder for Landmarks {
 fn hops(graph: &Graph, start: usize) -> (Vec<f64>, usize) {
     let mut distances = vec![-1.0; graph.nodes()];
     distances[start] = 0.0;
-    let (mut queue, mut last) = (std::collections::VecDeque::from([start]), start);
+    let mut queue = std::collections::VecDeque::from([start]);
+    let mut last = start;
     while let Some(node) = queue.pop_front() {
         for (other, _weight) in graph.neighbours(node) {
             if distances[other] < 0.0 {
@@ -39,8 +40,10 @@ fn main() -> anyhow::Result<()> {
     let [_, design, part, output] = &std::env::args().collect::<Vec<_>>()[..] else {
         anyhow::bail!("usage: own_placer DESIGN.json DEVICE PLACED.json");
     };
-    let (netlist, device) = (Netlist::read(design, None)?, Device::new(part, None)?);
-    let (constraints, options) = (Constraints::default(), Options::default());
+    let netlist = Netlist::read(design, None)?;
+    let device = Device::new(part, None)?;
+    let constraints = Constraints::default();
+    let options = Options::default();
     let placed = frazil::place_with(&Landmarks, &netlist, device, &constraints, &options, &())?;
     placed.write(output)?;
     println!("{}", placed.report());

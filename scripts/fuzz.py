@@ -12,7 +12,7 @@ from pathlib import Path
 from scripts import toolchain
 from scripts.errors import ScriptError, run_main
 
-SEEDS = toolchain.ROOT / "fuzz" / "seeds"
+SEEDS = toolchain.ROOT / "tests" / "fuzz" / "seeds"
 FOLDER = toolchain.ROOT / "build" / "fuzz"
 # What cargo-fuzz passes. It would need a second package, and `cargo install --git` then asks which.
 RUSTFLAGS = [

@@ -90,12 +90,13 @@ def install_debian_packages(packages: list[str]) -> None:
 
 def install_node_packages() -> None:
     """The linters of the HTML report and the driver of the browser, as the lock file has them."""
-    lock = toolchain.ROOT / "package-lock.json"
-    record = toolchain.ROOT / "node_modules" / ".package-lock.json"
+    folder = toolchain.ROOT / "tests" / "page"
+    lock = folder / "package-lock.json"
+    record = folder / "node_modules" / ".package-lock.json"
     if not (record.exists() and record.stat().st_mtime >= lock.stat().st_mtime):
-        toolchain.announce("Installing the packages of package.json into node_modules")
+        toolchain.announce("Installing the packages of tests/page/package.json")
         options = ["--ignore-scripts", "--no-audit", "--no-fund"]
-        toolchain.output_of(["npm", "ci", "--prefix", toolchain.ROOT, *options])
+        toolchain.output_of(["npm", "ci", "--prefix", folder, *options])
 
 
 def main() -> None:

@@ -19,7 +19,7 @@
 //!
 //! | To | Use |
 //! | --- | --- |
-//! | Place a design | [`place`], with a [`Netlist`], a [`Device`], [`Constraints`] and [`Options`] |
+//! | Place a design | [`place()`], with a [`Netlist`], a [`Device`], [`Constraints`] and [`Options`] |
 //! | Verify and measure a placement | [`check`] |
 //! | Bring a placer of your own | [`Embedder`] and [`place_with`], or [`Start`] for a file of positions |
 //! | Lay out or cluster any graph | [`Graph`], [`embed()`] and [`partition`] |
@@ -30,70 +30,48 @@
 
 // `docs/architecture.md` follows the way of the data through these modules.
 
-// Foundations.
-mod error;
-mod files;
-mod interrupt;
-mod limits;
-mod numeric;
-mod plane;
-mod progress;
-mod rows;
-mod table;
-mod text;
-mod tools;
+// Each imports only those above it, which `tests/flow/layers.rs` checks.
+mod base;
 
-// What is given.
-mod constraints;
-mod device;
-mod netlist;
-mod yosys;
-
-// Graphs, and the methods that need nothing else.
-mod embed;
 mod graph;
-mod topology;
 
-// What the stages share.
+mod device;
+
+mod netlist;
+
 mod design;
-mod history;
-mod nextpnr;
-mod options;
+
+mod constraints;
+
 mod timing;
 
-// The stages.
-mod floorplan;
-mod global;
-mod legalize;
-mod pack;
-mod refine;
-mod report;
-mod tune;
 mod verify;
 
-// The whole.
+mod pack;
+
+mod place;
+
+mod external;
+
+mod report;
+
+mod flow;
+
 #[doc(hidden)]
 pub mod cli;
-mod compare;
-mod flow;
-mod graphs;
-mod optimize;
-mod planning;
 
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
-pub mod fuzzing;
-#[cfg(test)]
-mod samples;
+pub mod testing;
 
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::progress::{Observer, Stage, StageTime};
 pub use constraints::Constraints;
 pub use device::Device;
-pub use embed::{Ants, Eigensolver, Embedder, Force, Newton, Partition, Solver, Start};
-pub use error::{Error, ErrorKind, Result};
+pub use flow::graphs::{embed, partition};
 pub use flow::{Placed, check, graph, place, place_with};
+pub use graph::embed::{Ants, Eigensolver, Embedder, Force, Newton, Partition, Solver, Start};
 pub use graph::{Graph, NetModel};
-pub use graphs::{embed, partition};
 pub use netlist::Netlist;
-pub use options::{Effort, Options, Placer};
-pub use progress::{Observer, Stage};
-pub use report::{ClockEstimate, Report, StageTime, Usage};
+pub use place::options::{Effort, Options, Placer};
+pub use report::{ClockEstimate, Report, Usage};

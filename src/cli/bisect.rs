@@ -9,7 +9,8 @@ use super::flags::RunFlags;
 use super::outputs::{as_json, check_outputs, write_if};
 use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
-use crate::{files, table, topology};
+use crate::base::{delimited, files};
+use crate::graph::thompson;
 
 /// Cut a graph into halves, and prove how few edges any such cut can have
 #[derive(clap::Args)]
@@ -39,22 +40,23 @@ impl Bisect {
         let terminal = Terminal::hushed();
         let graph = self.source.read(&self.graph, &terminal)?;
         let spinner = terminal.spin("bisecting");
-        let topology::Bisection { sides, cut, bound } = topology::bisect(&graph, self.run.seed);
+        let thompson::Bisection { sides, cut, bound } = thompson::bisect(&graph, self.run.seed);
         drop(spinner);
 
         if let Some(path) = &self.output {
             let rows =
                 sides.iter().enumerate().map(|(node, &side)| (graph.name(node), usize::from(side)));
-            files::replace(path, table::clusters_csv(rows).as_bytes())?;
+            files::replace(path, delimited::clusters_csv(rows).as_bytes())?;
         }
-        let (nodes, edges) = (graph.nodes(), graph.edge_count());
+        let nodes = graph.nodes();
+        let edges = graph.edge_count();
         // Only a whole weight is a number of wires.
         let layout = graph.has_whole_weights().then(|| (bound.tracks(), bound.area()));
         let is_exact = bound.width >= cut;
         let report = json!({
             "format_version": 1, "nodes": nodes, "edges": edges, "cut": cut, "lower_bound": bound.width,
-            "proof": bound.proof, "is_exact": is_exact, "least_tracks": layout.map(|it| it.0),
-            "least_area": layout.map(|it| it.1 as f64),
+            "proof": bound.proof, "is_exact": is_exact, "min_tracks": layout.map(|it| it.0),
+            "min_area": layout.map(|it| it.1 as f64),
         });
         write_if(&self.report, || as_json(&report))?;
         let [cut, least] = [cut, bound.width].map(|weight| weight as f32);

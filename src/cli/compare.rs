@@ -14,15 +14,16 @@ use super::outputs::{check_outputs, write_if};
 use super::reports::PageFlags;
 use super::terminal::{self, Terminal};
 use super::tuning::TuningFlags;
-use crate::compare::{Compared, Contender, Contest};
-use crate::nextpnr::{Need, Nextpnr, Original};
-use crate::{Constraints, Error, ErrorKind, Netlist, Options, Placer, yosys};
+use crate::external::nextpnr::{Need, Nextpnr, Original};
+use crate::external::yosys;
+use crate::flow::contest::{Compared, Contender, Contest};
+use crate::{Constraints, Error, ErrorKind, Netlist, Options, Placer};
 
 const EXAMPLES: &str = "Examples:
   frazil compare top.v --up5k --pcf pins.pcf --placers sa,static --seeds 1-5 --html top.html
   frazil compare placed.json nextpnr.json --csv table.csv";
 /// More would run for days.
-const MOST_SEEDS: u64 = 1000;
+const MAX_SEEDS: u64 = 1000;
 
 /// Place and route a design with frazil and with nextpnr, or compare placements that exist
 #[derive(clap::Args)]
@@ -81,12 +82,12 @@ fn seeds(list: &str) -> Result<List<u64>, String> {
     let range = |item: &str| {
         let (first, last) = item.split_once('-').unwrap_or((item, item));
         let ends = first.parse::<u64>().ok().zip(last.parse::<u64>().ok());
-        let ends = ends.filter(|&(first, last)| first <= last && last - first < MOST_SEEDS);
+        let ends = ends.filter(|&(first, last)| first <= last && last - first < MAX_SEEDS);
         ends.map(|(first, last)| first..=last)
     };
     let ranges: Option<Vec<_>> = items(list).map(range).collect();
     let ranges = ranges.filter(|ranges| !ranges.is_empty());
-    let advice = format!("write them as in 1,2,3 or 1-5, with at most {MOST_SEEDS} in a range");
+    let advice = format!("write them as in 1,2,3 or 1-5, with at most {MAX_SEEDS} in a range");
     Ok(ranges.ok_or(advice)?.into_iter().flatten().unique().collect())
 }
 
@@ -95,7 +96,8 @@ impl Compare {
         let outputs = [&self.json, &self.csv, &self.page.html].into_iter().flatten();
         check_outputs(self.inputs.iter().chain(self.constraints.files()), outputs)?;
         self.threads.start()?;
-        let (constraints, terminal) = (self.constraints.read()?, Terminal::hushed());
+        let constraints = self.constraints.read()?;
+        let terminal = Terminal::hushed();
 
         let is_design = match &self.inputs[..] {
             inputs if inputs.iter().any(|path| yosys::is_verilog(path)) => true,
@@ -138,7 +140,9 @@ impl Compare {
         let contenders = Contender::all().filter(is_entered).collect_vec();
         let seeds = self.seeds.as_deref().unwrap_or(&[1]);
 
-        let (total, mut count, mut spinner) = (contenders.len() * seeds.len(), 0, None);
+        let total = contenders.len() * seeds.len();
+        let mut count = 0;
+        let mut spinner = None;
         Ok(contest.hold(&contenders, seeds, |contender, seed| {
             (count, spinner) = (count + 1, None);
             spinner

@@ -19,7 +19,8 @@ pub struct Completions {
 impl Completions {
     pub fn run(self, frazil: clap::Command) -> Result<()> {
         let mut command = if self.ice40 { ice40::command() } else { frazil };
-        let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+        let name = command.get_name().to_owned();
+        let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, name, &mut script);
         terminal::print_always(String::from_utf8(script)?.trim_end())
     }

@@ -7,8 +7,9 @@ use anyhow::Result;
 
 use super::flags::DeviceFlags;
 use super::terminal::Terminal;
-use crate::yosys::{self, Recipe, Synthesis, Yosys};
-use crate::{Device, Error, ErrorKind, Netlist, Observer, files};
+use crate::base::files;
+use crate::external::yosys::{self, Recipe, Synthesis, Yosys};
+use crate::{Device, Error, ErrorKind, Netlist, Observer};
 
 #[derive(clap::Args)]
 pub struct DesignFlags {

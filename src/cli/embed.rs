@@ -15,9 +15,10 @@ use super::outputs::check_outputs;
 use super::source::SourceFlags;
 use super::terminal::{self, Notes, Terminal};
 use super::trace::TraceFlags;
-use crate::embed::{Measures, to_csv};
-use crate::report::{Colouring, draw_graph};
-use crate::{Options, Placer, files};
+use crate::base::files;
+use crate::graph::draw::{Colouring, draw_graph};
+use crate::graph::embed::{Measures, to_csv};
+use crate::{Options, Placer};
 
 /// Lay out any graph in the plane, by one of the placers
 #[derive(clap::Args)]
@@ -63,7 +64,8 @@ impl Embed {
             self.reports.files().chain([&self.output]),
         )?;
         self.run.threads.start()?;
-        let (terminal, placer) = (Terminal::new(), name_of(self.placer));
+        let terminal = Terminal::new();
+        let placer = name_of(self.placer);
         let graph = self.source.read(&self.graph, &terminal)?;
         let holds_nodes =
             matches!(self.placer, Placer::Newton | Placer::SpectralForce | Placer::Random);
@@ -74,9 +76,11 @@ impl Embed {
         }
 
         terminal.announce("embed");
-        let (recorder, start) = (self.reports.recorder(&terminal), Instant::now());
+        let recorder = self.reports.recorder(&terminal);
+        let start = Instant::now();
         let positions = crate::embed(&graph, &options, &recorder)?;
-        let (seconds, trace) = (start.elapsed().as_secs_f64(), recorder.finish());
+        let seconds = start.elapsed().as_secs_f64();
+        let trace = recorder.finish();
         terminal.finish();
 
         files::replace(&self.output, to_csv(&graph, &positions).as_bytes())?;

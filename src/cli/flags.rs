@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, FromArgMatches};
 
-use crate::{Constraints, Device, Error, ErrorKind, Netlist, Observer, Options, nextpnr};
+use crate::pack::json;
+use crate::{Constraints, Device, Error, ErrorKind, Netlist, Observer, Options};
 
 const DEVICE_HEADING: &str = "Device";
 
@@ -59,7 +60,7 @@ impl DeviceFlags {
 
     /// The flags, else what the netlist records, else nextpnr's default, which is pointed out.
     pub fn resolve(&self, netlist: &Netlist, observer: &dyn Observer) -> Result<Device> {
-        let recorded = nextpnr::recorded_device(netlist)?
+        let recorded = json::recorded_device(netlist)?
             .filter(|device| self.part.is_none_or(|part| part == device.part()));
         let part = self.part.or(recorded.map(|device| device.part()));
         let package = self.package.as_deref().or(recorded.map(|device| device.package()));

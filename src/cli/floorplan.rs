@@ -10,11 +10,13 @@ use super::design::{DesignFlags, Input};
 use super::flags::{ConstraintFlags, DeviceFlags, RunFlags, stray_flag};
 use super::outputs::{as_json, check_outputs, write_if};
 use super::terminal::{self, Notes, Terminal};
+use crate::base::files;
 use crate::constraints::regions;
-use crate::floorplan::bookshelf::{self, LENGTHS};
-use crate::floorplan::{self, Block, Floorplan, Problem};
-use crate::report::draw_floorplan;
-use crate::{Error, ErrorKind, Observer, files, planning};
+use crate::flow::regions::plan_regions;
+use crate::graph::draw::draw_floorplan;
+use crate::graph::floorplan::bookshelf::{self, LENGTHS};
+use crate::graph::floorplan::{self, Block, Floorplan, Problem};
+use crate::{Error, ErrorKind, Observer};
 
 const EXAMPLES: &str = "Examples:
   frazil floorplan n100.blocks --outline 454x454 -o n100.out.pl --svg n100.svg
@@ -110,7 +112,8 @@ impl Plan {
         let outputs = [&self.svg, &self.report].into_iter().flatten().chain([&self.output]);
         check_outputs(inputs.chain(companions.iter().filter(|_| is_bookshelf)), outputs)?;
         self.run.threads.start()?;
-        let (terminal, start) = (Terminal::hushed(), Instant::now());
+        let terminal = Terminal::hushed();
+        let start = Instant::now();
 
         let (problem, floorplan, text) = if is_bookshelf {
             let problem = self.read_bookshelf(&companions, &terminal)?;
@@ -126,7 +129,7 @@ impl Plan {
             let Input { netlist, device, .. } =
                 self.design.read(&self.inputs, &self.device, &terminal)?;
             let (problem, floorplan, regions) =
-                planning::plan_regions(&netlist, device, &constraints, self.run.seed, &terminal)?;
+                plan_regions(&netlist, device, &constraints, self.run.seed, &terminal)?;
             (problem, floorplan, regions::write(&regions))
         } else {
             return Err(stray_flag("Bookshelf files").into());
@@ -153,7 +156,8 @@ impl Plan {
         }
         let read =
             |path: &Path| files::read_text(path).map(|text| (path.display().to_string(), text));
-        let (blocks, nets) = (read(&self.inputs[0])?, read(nets)?);
+        let blocks = read(&self.inputs[0])?;
+        let nets = read(nets)?;
         // Only terminals need the third file.
         let places = if places.exists() {
             read(places)?
@@ -189,9 +193,10 @@ impl Plan {
     }
 
     fn summarize(&self, problem: &Problem, floorplan: &Floorplan, seconds: f64) -> Result<()> {
-        let (Floorplan { plots, wirelength, rough, .. }, [width, height]) =
-            (floorplan, problem.outline);
-        let (blocks, nets) = (problem.blocks.len(), problem.nets.len());
+        let Floorplan { plots, wirelength, rough, .. } = floorplan;
+        let [width, height] = problem.outline;
+        let blocks = problem.blocks.len();
+        let nets = problem.nets.len();
         if let Some(path) = &self.svg {
             let name = self.inputs[0].file_stem().unwrap_or_default().display();
             let title = format!("{name}, wirelength {wirelength:.0}");

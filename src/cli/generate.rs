@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::outputs::check_outputs;
-use crate::embed::require;
+use crate::Options;
+use crate::base::limits;
+use crate::base::numeric::stream;
+use crate::graph::embed::require;
 use crate::graph::generate;
-use crate::numeric::stream;
-use crate::{Options, limits};
 
-const MOST_NODES: u64 = limits::GRAPH_NODES as u64;
-const MOST_EDGES: u64 = limits::GENERATED_EDGES as u64;
+const MAX_NODES: u64 = limits::GRAPH_NODES as u64;
+const MAX_EDGES: u64 = limits::GENERATED_EDGES as u64;
 
 /// Write a test graph of the papers as an edge list
 #[derive(clap::Args)]
@@ -88,7 +89,7 @@ impl Generate {
                 generate::garbers(1, nodes, chance, 0.0, rng)
             }
             Family::Lattice { side, irregular, .. } => {
-                require("the side", u64::from(side), 2..=(MOST_NODES / 2).isqrt())?;
+                require("the side", u64::from(side), 2..=(MAX_NODES / 2).isqrt())?;
                 generate::lattice(side, irregular, rng)
             }
         };
@@ -98,9 +99,9 @@ impl Generate {
 
 fn check_garbers(classes: u32, size: u32, inside: f64, between: f64) -> crate::Result<()> {
     let nodes = u64::from(classes) * u64::from(size);
-    require("the number of nodes", nodes, 1..=MOST_NODES)?;
+    require("the number of nodes", nodes, 1..=MAX_NODES)?;
     require("a chance", inside, 0.0..=1.0)?;
     require("a chance", between, 0.0..=1.0)?;
     let degree = f64::from(size - 1) * inside + (nodes - u64::from(size)) as f64 * between;
-    require("the expected number of edges", (degree * nodes as f64 / 2.0) as u64, 0..=MOST_EDGES)
+    require("the expected number of edges", (degree * nodes as f64 / 2.0) as u64, 0..=MAX_EDGES)
 }

@@ -7,7 +7,8 @@ use anyhow::Result;
 use super::outputs::check_outputs;
 use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
-use crate::{Graph, files};
+use crate::Graph;
+use crate::base::files;
 
 /// Write the graph that the placers see, with its fixed nodes, as an edge list
 #[derive(clap::Args)]

@@ -7,10 +7,11 @@ use itertools::Itertools;
 
 use super::outputs::{as_json, check_outputs, write_if};
 use super::terminal;
-use crate::limits::{BUTTERFLY_INPUTS, COMPLETE_GRAPH_NODES};
-use crate::report::draw_layout;
-use crate::topology::{self, Layout, Rule, Verdict};
-use crate::{Error, ErrorKind, files};
+use crate::base::files;
+use crate::base::limits::{BUTTERFLY_INPUTS, COMPLETE_GRAPH_NODES};
+use crate::graph::draw::draw_layout;
+use crate::graph::thompson::{self, Layout, Rule, Verdict};
+use crate::{Error, ErrorKind};
 
 const EXAMPLES: &str = "Examples:
   frazil layout complete 16 -o k16.json --svg k16.svg
@@ -80,7 +81,7 @@ impl Draw {
         let input = if let Network::Check { file } = &self.network { Some(file) } else { None };
         check_outputs(input, [&self.output, &self.svg, &self.report].into_iter().flatten())?;
         let (title, layout) = self.network.layout()?;
-        let verdict = topology::check(&layout)
+        let verdict = thompson::check(&layout)
             .map_err(|error| error.maybe_at(input.map(|it| it.display())))?;
         let knees = verdict
             .violations
@@ -106,7 +107,8 @@ impl Draw {
         ];
         let lines = lines.into_iter().chain(self.network.remarks(&layout, area));
         let lines = lines.map(|(label, text)| format!("\n  {label:14}{text}")).join("");
-        let (nodes, wires) = (layout.nodes.len(), layout.wires.len());
+        let nodes = layout.nodes.len();
+        let wires = layout.wires.len();
         terminal::print(format_args!("{title}: {nodes} nodes and {wires} wires{lines}"))?;
 
         let is_wises = matches!(self.network, Network::Butterfly { no_knock_knees: false, .. });
@@ -133,14 +135,14 @@ impl Network {
     fn layout(&self) -> Result<(String, Layout), Error> {
         Ok(match *self {
             Self::Collinear(Size { count }) => {
-                (format!("K{count}, collinear"), topology::collinear(count.into()))
+                (format!("K{count}, collinear"), thompson::collinear(count.into()))
             }
             Self::Complete(Size { count }) => {
-                (format!("K{count}"), topology::complete(count.into()))
+                (format!("K{count}"), thompson::complete(count.into()))
             }
             Self::Butterfly { rows, no_knock_knees } => (
                 format!("Butterfly of {rows} inputs"),
-                topology::butterfly(rows.into(), !no_knock_knees),
+                thompson::butterfly(rows.into(), !no_knock_knees),
             ),
             Self::Check { ref file } => {
                 let layout = Layout::from_json(&files::read_text(file)?)

@@ -32,6 +32,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::{Error, ErrorKind};
+use terminal::Verbosity;
 
 const EXAMPLE: &str = "Example:
   frazil place top.v --up5k --package sg48 --pcf pins.pcf -o placed.json
@@ -46,6 +47,9 @@ struct Frazil {
     /// Print only warnings and errors
     #[arg(short, long, global = true, help_heading = "Output")]
     quiet: bool,
+    /// Show what each stage does: iterations, costs, moves and rewrites
+    #[arg(short, long, global = true, conflicts_with = "quiet", help_heading = "Output")]
+    verbose: bool,
 }
 
 #[derive(clap::Subcommand)]
@@ -67,9 +71,13 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    crate::interrupt::install();
-    let Frazil { command, quiet } = Frazil::parse();
-    terminal::set_quiet(quiet);
+    crate::base::interrupt::install();
+    let Frazil { command, quiet, verbose } = Frazil::parse();
+    terminal::set_verbosity(match (quiet, verbose) {
+        (true, _) => Verbosity::Quiet,
+        (_, true) => Verbosity::Verbose,
+        _ => Verbosity::Normal,
+    });
     let outcome = match command {
         Command::Place(place) => place.run(),
         Command::Route(route) => route.run(),

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::{Error, ErrorKind, files};
+use crate::base::files;
+use crate::{Error, ErrorKind};
 
 /// Refuses, before any work is done, outputs that cannot be written or would replace another file
 /// of the same command.

@@ -14,9 +14,10 @@ use super::outputs::check_outputs;
 use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
 use super::trace::TraceFlags;
-use crate::embed::Moment;
-use crate::report::{Colouring, draw_graph};
-use crate::{Ants, Options, files, table};
+use crate::base::{delimited, files};
+use crate::graph::draw::{Colouring, draw_graph};
+use crate::graph::embed::Moment;
+use crate::{Ants, Options};
 
 /// Find the clusters of any graph, and how many there are, by ant clustering
 #[derive(clap::Args)]
@@ -62,13 +63,15 @@ impl Partition {
         let graph = self.source.read(&self.graph, &terminal)?;
 
         terminal.announce("partition");
-        let (recorder, start) = (self.reports.recorder(&terminal), Instant::now());
+        let recorder = self.reports.recorder(&terminal);
+        let start = Instant::now();
         let partition = crate::partition(&graph, &options, &recorder)?;
-        let (seconds, trace) = (start.elapsed().as_secs_f64(), recorder.finish());
+        let seconds = start.elapsed().as_secs_f64();
+        let trace = recorder.finish();
         terminal.finish();
 
         let rows = partition.clusters.iter().enumerate().map(|(node, &it)| (graph.name(node), it));
-        let csv = table::clusters_csv(rows);
+        let csv = delimited::clusters_csv(rows);
         files::replace(&self.output, csv.as_bytes())?;
         let summary = Summary {
             format_version: 1,

@@ -72,7 +72,7 @@ impl Place {
         };
         let mut report = placed.report().clone();
         if !report.loops.is_empty() && !self.ignore_loops {
-            let nets = crate::error::list_names(&report.loops);
+            let nets = crate::base::error::list_names(&report.loops);
             terminal.warning(&format!("the combinational loops through {nets} are not timed"));
         }
 
@@ -90,7 +90,8 @@ impl Place {
         if self.tuning.alter_default_placer() && !is_default {
             return Err(methods::stray_flag(Placer::SpectralForce).into());
         }
-        let (seed, history) = (self.run.seed, self.reports.page.html.is_some());
+        let seed = self.run.seed;
+        let history = self.reports.page.html.is_some();
         Ok(self.tuning.applied_to(Options {
             seed,
             history,

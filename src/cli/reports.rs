@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::outputs::write_if;
-use crate::{Placed, Report, files};
+use crate::base::files;
+use crate::{Placed, Report};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reports")]

@@ -7,9 +7,12 @@ use anyhow::Result;
 
 use super::outputs::{check_outputs, write_if};
 use super::terminal::{self, Terminal};
-use crate::error::{Error, ErrorKind, list_names};
-use crate::nextpnr::{self, Log, Need, Nextpnr, Stamp};
-use crate::{Constraints, Netlist, files};
+use crate::base::error::{Error, ErrorKind, list_names};
+use crate::base::files;
+use crate::external::nextpnr::{Log, Need, Nextpnr};
+use crate::flow::via_nextpnr::{NextpnrRouter, Task};
+use crate::pack::json::Stamp;
+use crate::{Constraints, Netlist};
 
 /// Route a placement with nextpnr, to a bitstream in text form
 #[derive(clap::Args)]
@@ -48,33 +51,27 @@ impl Route {
         check_outputs([&self.placed], self.write.iter().chain(&self.log).chain([&self.asc]))?;
         let netlist = Netlist::read(&self.placed, None)?;
         let in_file = |error: Error| error.at(self.placed.display());
-        let stamp = Stamp::read(&netlist)
-            .and_then(|stamp| require_frazils(stamp, &netlist))
-            .map_err(in_file)?;
+        let stamp = Stamp::require(&netlist).map_err(in_file)?;
         let placed =
             crate::check(netlist, stamp.device, &Constraints::default(), &()).map_err(in_file)?;
 
         let spinner = Terminal::hushed().spin("routing with nextpnr");
         let nextpnr = Nextpnr::find(self.nextpnr.as_deref(), Need::Recent)?;
-        let mut job = nextpnr::routing_job(&nextpnr, placed.netlist(), &stamp)?;
-        job.add_path("--asc", "routed.asc")
-            .add(["--timing-allow-fail"])
-            .add(self.seed.map(|seed| format!("--seed={seed}")))
-            .add(self.ignore_loops.then_some("--ignore-loops"));
+        let mut router = NextpnrRouter::new(&nextpnr, self.seed.map(i128::from), self.ignore_loops);
+        router.arguments.push("--timing-allow-fail".into());
+        router.outputs.push("--asc".into());
         if self.write.is_some() {
-            job.add_path("--write", "routed.json");
+            router.outputs.push("--write".into());
         }
-        let log = job.run()?;
+        let run = router.route(Task::Placed(&placed), &mut |_| ())?;
         drop(spinner);
-        write_if(&self.log, || log.text())?;
-        log.require_routed()?;
-        self.judge_timing(&log)?;
+        write_if(&self.log, || run.log.text())?;
+        run.log.require_routed()?;
+        self.judge_timing(&run.log)?;
         if let Some(path) = &self.write {
-            let routed =
-                nextpnr::with_ports(job.folder.read_text("routed.json")?, placed.netlist());
-            files::replace(path, routed.as_bytes())?;
+            files::replace(path, run.routed_netlist(placed.netlist())?.as_bytes())?;
         }
-        Ok(files::replace(&self.asc, job.folder.read_text("routed.asc")?.as_bytes())?)
+        Ok(files::replace(&self.asc, run.output("--asc")?.as_bytes())?)
     }
 
     fn judge_timing(&self, log: &Log) -> Result<()> {
@@ -106,12 +103,4 @@ impl Route {
         }
         Ok(())
     }
-}
-
-/// nextpnr's own `--write` output, even of frazil's placement, routes to a wrong bitstream.
-fn require_frazils(stamp: Option<Stamp>, netlist: &Netlist) -> Result<Stamp, Error> {
-    stamp.filter(|_| !netlist.is_placed_by_nextpnr()).ok_or_else(|| {
-        Error::netlist("this netlist was not written by `frazil place`")
-            .help("place it first: `frazil place DESIGN.json -o PLACED.json`")
-    })
 }

@@ -6,7 +6,11 @@ use anyhow::Result;
 
 use super::flags::{ConstraintFlags, DeviceFlags, stray_flag};
 use super::terminal::{Notes, Terminal};
-use crate::{Device, Error, ErrorKind, Graph, NetModel, Netlist, files, graphs, nextpnr, yosys};
+use crate::base::files;
+use crate::external::yosys;
+use crate::pack::json;
+use crate::flow::graphs;
+use crate::{Device, Error, ErrorKind, Graph, NetModel, Netlist};
 
 /// With no device named, the first of these that holds the design is taken.
 const USUAL_PARTS: [&str; 3] = ["hx1k", "hx8k", "up5k"];
@@ -69,7 +73,7 @@ impl SourceFlags {
             return Ok(graphs::of_cells(&netlist, self.net_model));
         }
         let pack = |device| crate::graph(&netlist, device, &constraints, self.net_model, terminal);
-        if names_a_chip || nextpnr::recorded_device(&netlist)?.is_some() {
+        if names_a_chip || json::recorded_device(&netlist)?.is_some() {
             return Ok(pack(self.device.resolve(&netlist, terminal)?)?);
         }
         let mut refusals = Vec::new();

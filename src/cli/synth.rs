@@ -8,7 +8,7 @@ use super::design::DesignFlags;
 use super::flags::DeviceFlags;
 use super::outputs::check_outputs;
 use super::terminal::Terminal;
-use crate::files;
+use crate::base::files;
 
 /// Have Yosys turn Verilog into a netlist, as `place` and `compare` do
 #[derive(clap::Args)]

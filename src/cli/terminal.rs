@@ -1,36 +1,39 @@
 //! The progress bar, the messages around it, and the stopwatch behind it.
 
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::OnceLock;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
+use crate::base::progress::Stopwatch;
+use crate::base::text::printable_lines;
 use crate::{Observer, Stage, StageTime};
 
 const BAR_STEPS: u64 = 1000;
 
-/// Like the streams that it silences, it belongs to the whole process.
-static IS_QUIET: AtomicBool = AtomicBool::new(false);
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+    Verbose,
+}
 
-pub fn set_quiet(is_quiet: bool) {
-    IS_QUIET.store(is_quiet, Relaxed);
+/// Like the streams that it governs, it belongs to the whole process.
+static VERBOSITY: OnceLock<Verbosity> = OnceLock::new();
+
+pub fn set_verbosity(verbosity: Verbosity) {
+    VERBOSITY.get_or_init(|| verbosity);
 }
 
 fn is_quiet() -> bool {
-    IS_QUIET.load(Relaxed)
+    VERBOSITY.get() == Some(&Verbosity::Quiet)
 }
 
 /// Writes to standard error. If that is closed, there is nobody to tell.
 pub fn tell(label: &str, message: &str) {
-    let _ = writeln!(io::stderr(), "{label}: {}", harmless(message));
-}
-
-/// Without the characters that steer a terminal.
-pub fn harmless(message: &str) -> String {
-    message.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+    let _ = writeln!(io::stderr(), "{label}: {}", printable_lines(message));
 }
 
 /// Takes remarks that are less than warnings.
@@ -48,7 +51,7 @@ impl Notes for Terminal {
 
 /// Writes a summary, unless `--quiet` was given.
 pub fn print(summary: impl std::fmt::Display) -> Result<()> {
-    if is_quiet() { Ok(()) } else { print_always(harmless(&summary.to_string())) }
+    if is_quiet() { Ok(()) } else { print_always(printable_lines(&summary.to_string())) }
 }
 
 /// A reader that has gone, as `head` does, is no failure.
@@ -63,7 +66,7 @@ pub struct Terminal {
     /// indicatif hides them when standard error is not a terminal.
     bars: MultiProgress,
     bar: ProgressBar,
-    starts: Mutex<Vec<(Stage, Instant)>>,
+    stopwatch: Stopwatch,
 }
 
 pub struct Spinner(ProgressBar);
@@ -88,12 +91,12 @@ impl Terminal {
             .with_style(style.expect("the template is valid").progress_chars("=> "));
         let bars = bars();
         let bar = bars.add(bar.with_finish(ProgressFinish::AndClear));
-        Self { bars, bar, starts: Mutex::default() }
+        Self { bars, bar, stopwatch: Stopwatch::default() }
     }
 
     /// Without the bar of one placement's stages.
     pub fn hushed() -> Self {
-        Self { bars: bars(), bar: ProgressBar::hidden(), starts: Mutex::default() }
+        Self { bars: bars(), bar: ProgressBar::hidden(), stopwatch: Stopwatch::default() }
     }
 
     /// Shows that something of unknown length is going on, until the result is dropped.
@@ -122,37 +125,45 @@ impl Terminal {
 
     /// Clears the bar, and returns the time of each stage.
     pub fn finish(self) -> Vec<StageTime> {
-        let starts = self.starts.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let ends = starts.iter().skip(1).map(|&(_, start)| start).chain([Instant::now()]);
-        let time = |(&(stage, start), end): (&(Stage, Instant), Instant)| StageTime {
-            stage,
-            seconds: (end - start).as_secs_f32(),
-        };
-        starts.iter().zip(ends).map(time).collect()
+        self.stopwatch.times()
     }
 }
 
 impl Observer for Terminal {
     fn stage(&self, stage: Stage) {
-        self.starts.lock().unwrap_or_else(PoisonError::into_inner).push((stage, Instant::now()));
+        self.stopwatch.start(stage);
         self.bar.set_message(stage.to_string());
         self.progress(0.0);
     }
 
     fn progress(&self, fraction: f32) {
-        let starts = self.starts.lock().unwrap_or_else(PoisonError::into_inner);
         // Each stage's usual share of the time.
-        let (start, end) = match starts.last() {
+        let (start, end) = match self.stopwatch.current() {
             None => (0.0, 1.0),
-            Some((Stage::Read, _)) => (0.0, 0.04),
-            Some((Stage::Pack, _)) => (0.04, 0.06),
-            Some((Stage::Global, _)) => (0.06, 0.2),
-            Some((Stage::Restructure, _)) => (0.2, 0.28),
-            Some((Stage::Legalize, _)) => (0.28, 0.3),
-            Some((Stage::Refine, _)) => (0.3, 0.96),
-            Some((Stage::Verify | Stage::Write, _)) => (0.96, 1.0),
+            Some(Stage::Read) => (0.0, 0.04),
+            Some(Stage::Pack) => (0.04, 0.06),
+            Some(Stage::Global) => (0.06, 0.2),
+            Some(Stage::Restructure) => (0.2, 0.28),
+            Some(Stage::Legalize) => (0.28, 0.3),
+            Some(Stage::Refine) => (0.3, 0.96),
+            Some(Stage::Verify | Stage::Write) => (0.96, 1.0),
         };
         self.bar.set_position(((start + fraction * (end - start)) * BAR_STEPS as f32) as u64);
+    }
+
+    fn wants_details(&self) -> bool {
+        VERBOSITY.get() == Some(&Verbosity::Verbose)
+    }
+
+    fn detail(&self, line: &str) {
+        let stage = self.stopwatch.current().map_or("detail".to_owned(), |it| it.to_string());
+        self.bars.suspend(|| tell(&stage, line));
+    }
+
+    fn figure(&self, name: &str, value: f64) {
+        if self.wants_details() {
+            self.detail(&format!("{name} is {value}"));
+        }
     }
 
     fn warning(&self, message: &str) {

@@ -10,7 +10,8 @@ use serde::Serialize;
 
 use super::outputs::{as_json, write_if};
 use super::terminal::Terminal;
-use crate::{Graph, Observer, files, table};
+use crate::base::{delimited, files};
+use crate::{Graph, Observer};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reports")]
@@ -63,7 +64,7 @@ impl TraceFlags {
                     writeln!(
                         text,
                         "{frame},{event},{},{x},{y}",
-                        table::csv_field(&graph.name(node))
+                        delimited::csv_field(&graph.name(node))
                     )?;
                 }
             }

@@ -1,5 +1,6 @@
 //! The flags that steer any of frazil's placers.
 
+use crate::place::options::Relief;
 use crate::{Effort, NetModel, Options};
 
 #[derive(clap::Args, Default, PartialEq)]
@@ -12,7 +13,7 @@ pub struct TuningFlags {
     #[arg(long, value_enum, default_value_t, value_name = "MODEL")]
     net_model: NetModel,
     /// Give up speed for a placement that is easier to route
-    #[arg(long, default_value_t, value_name = "0|1|2", value_parser = 0..=i64::from(Options::MOST_RELIEF))]
+    #[arg(long, default_value_t, value_name = "0|1|2", value_parser = 0..=i64::from(Relief::MAX))]
     relief: i64,
     /// Do not chain LUTs over the direct wires between them
     #[arg(long)]

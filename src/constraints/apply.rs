@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::selector::{Kind, Selector};
 use super::targets::{self, Target};
 use super::{ClockConstraint, Constraints, FalsePathConstraint};
+use crate::base::error::{Error, Result, nearest_name};
+use crate::base::progress::Observer;
 use crate::design::{Cell, Design, FalsePath, NetId, Region, Wiring, is_within};
 use crate::device::Resource;
-use crate::error::{Error, Result, nearest_name};
 use crate::netlist::{Bit, Name, Netlist};
-use crate::progress::Observer;
 
 /// A netlist, and what has become of its nets.
 pub struct Source<'a> {
@@ -116,7 +116,8 @@ impl Finder<'_> {
             if selector.bits(self.source.netlist).is_empty() {
                 self.report_miss(&clock.origin, selector, "net");
             } else if self.clocks_from(&nets, true).is_empty() && !self.feeds_pll(&nets) {
-                let (origin, name) = (&clock.origin, &selector.pattern);
+                let origin = &clock.origin;
+                let name = &selector.pattern;
                 self.observer.warning(&format!("{origin}: `{name}` clocks no register"));
             }
             nets
@@ -156,7 +157,8 @@ impl Finder<'_> {
     /// `None` if it names nothing. A port is found, but is the end of no timed path.
     fn registers(&self, selector: &Selector) -> Option<BTreeSet<Name>> {
         let Self { design, wiring, .. } = *self;
-        let (kind, matches) = (selector.kind, selector.matcher());
+        let kind = selector.kind;
+        let matches = selector.matcher();
         let mut cells: Vec<&Cell> = Vec::new();
         if matches!(kind, Kind::Clocks | Kind::Any) {
             let named = self

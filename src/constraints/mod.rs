@@ -13,12 +13,12 @@ use std::path::Path;
 
 pub use apply::Source;
 
+use crate::base::error::{Error, Result, nearest_name};
+use crate::base::files;
+use crate::base::progress::Observer;
 use crate::design::{Freedom, Region, USABLE_MHZ};
 use crate::device::{Device, Site};
-use crate::error::{Error, Result, nearest_name};
-use crate::files;
 use crate::netlist::{Name, Netlist, Port};
-use crate::progress::Observer;
 use selector::Selector;
 
 /// nextpnr's target for a clock that has none of its own.

@@ -4,10 +4,10 @@ use itertools::Itertools;
 
 use super::selector::Selector;
 use super::{ClockConstraint, Constraints, PinConstraint, checked_frequency};
+use crate::base::error::{Error, Result, nearest_name};
+use crate::base::text;
 use crate::device::{Device, RESISTORS};
-use crate::error::{Error, Result, nearest_name};
 use crate::netlist::{Name, Netlist, Port, Wire};
-use crate::text;
 
 const SET_IO: &str = "write `set_io [-nowarn] [-pullup yes|no] [-pullup_resistor R] PORT PIN`";
 

@@ -4,10 +4,10 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::delimited::{self, Row};
+use crate::base::error::{ErrorKind, Result};
 use crate::design::Region;
 use crate::device::{Bounds, Tile};
-use crate::error::{ErrorKind, Result};
-use crate::table::{self, Row};
 
 const FORMAT_VERSION: u32 = 1;
 const WHOLE_DESIGN: &str = ".";
@@ -18,21 +18,22 @@ pub fn parse(text: &str, file_name: &str) -> Result<Vec<Region>> {
 }
 
 fn read(text: &str, file_name: &str) -> Result<Vec<Region>> {
-    let mut rows = table::rows(text, file_name)?;
+    let mut rows = delimited::rows(text, file_name)?;
     let is_data = |row: &Row| row.has_number_at(1);
     let is_header = |row: &Row| row.column(&["x0"]) == Some(1) && row.column(&["y0"]) == Some(2);
-    if let Some(index) = table::find_header(&rows, is_header, is_data) {
-        table::remove_header(&mut rows, index);
+    if let Some(index) = delimited::find_header(&rows, is_header, is_data) {
+        delimited::remove_header(&mut rows, index);
     }
-    let (mut regions, mut line_of) = (Vec::new(), FxHashMap::default());
+    let mut regions = Vec::new();
+    let mut line_of = FxHashMap::default();
     for row in &rows {
         if row.is_directive {
             row.require_format(FORMAT_VERSION)?;
             continue;
         }
-        let (name, bounds) =
-            (row.name(0, "instance")?, bounds_of(row).map_err(|it| it.help(USAGE))?);
-        let instance = if name == WHOLE_DESIGN { "" } else { table::unguard(name) }.to_owned();
+        let name = row.name(0, "instance")?;
+        let bounds = bounds_of(row).map_err(|it| it.help(USAGE))?;
+        let instance = if name == WHOLE_DESIGN { "" } else { delimited::unguard(name) }.to_owned();
         if let Some(earlier) = line_of.insert(instance.clone(), row.line) {
             let headline = format!("`{name}` has a region already, at {file_name}:{earlier}");
             return Err(row.error(headline).help("give each instance one rectangle"));
@@ -61,7 +62,7 @@ fn bounds_of(row: &Row) -> Result<Bounds> {
 pub fn write(regions: &[Region]) -> String {
     let mut text = format!("#@format {FORMAT_VERSION}\n# instance x0 y0 x1 y1\n");
     for Region { instance, bounds: Bounds { lower, upper }, .. } in regions {
-        let name = table::csv_field(if instance.is_empty() { WHOLE_DESIGN } else { instance });
+        let name = delimited::csv_field(if instance.is_empty() { WHOLE_DESIGN } else { instance });
         let _ = writeln!(text, "{name} {} {} {} {}", lower.x, lower.y, upper.x, upper.y);
     }
     text

@@ -2,8 +2,8 @@
 
 use super::selector::Selector;
 use super::{ClockConstraint, Constraints, checked_frequency};
-use crate::error::Result;
-use crate::text;
+use crate::base::error::Result;
+use crate::base::text;
 
 /// Takes the clocks, and notes the first line that only Python could run.
 pub fn parse(text: &str, file_name: &str, constraints: &mut Constraints) -> Result<()> {

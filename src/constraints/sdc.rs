@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::selector::{Kind, Selector};
 use super::tcl::{Script, Word};
 use super::{ClockConstraint, Constraints, FalsePathConstraint, checked_frequency};
-use crate::error::{Error, Result, nearest_name};
-use crate::text;
+use crate::base::error::{Error, Result, nearest_name};
+use crate::base::text;
 
 /// These say what frazil assumes anyway: that clocks are unrelated.
 const IMPLIED: [&str; 2] = ["set_clock_groups", "derive_pll_clocks"];
@@ -79,7 +79,9 @@ fn unknown_option(command: &str, option: &str) -> Error {
 
 fn create_clock(words: &[Word], origin: &str) -> Result<ClockConstraint> {
     const USAGE: &str = "write it as in `create_clock -period 20.8 [get_ports clk]`, in ns";
-    let (mut period, mut name, mut nets) = (None, None, Vec::new());
+    let mut period = None;
+    let mut name = None;
+    let mut nets = Vec::new();
     let mut words = words.iter();
     while let Some(word) = words.next() {
         match word {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use wildmatch::WildMatch;
 
-use crate::error::nearest_name;
+use crate::base::error::nearest_name;
 use crate::netlist::{Cell, Name, Netlist, Wire};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

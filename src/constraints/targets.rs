@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use crate::base::progress::Observer;
 use crate::design::{Design, NetId, Wiring};
-use crate::progress::Observer;
 
 /// Targets that are closer than this share differ by rounding, as 12 MHz and 83.3 ns do.
 const ROUNDING: f32 = 0.01;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::iter::Peekable;
 use std::str::Chars;
 
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Word {
@@ -90,7 +90,8 @@ impl<'a> Script<'a> {
     }
 
     fn braced(&mut self) -> Result<String> {
-        let (mut text, mut open) = (String::new(), 0);
+        let mut text = String::new();
+        let mut open = 0;
         loop {
             let c = self.take('}')?;
             open += i32::from(c == '{') - i32::from(c == '}');
@@ -105,7 +106,8 @@ impl<'a> Script<'a> {
     /// Brackets within a word are the index of a bus. A line's continuation is no word.
     fn plain(&mut self, depth: usize) -> Result<Option<String>> {
         let is_quoted = self.take_if(|c| c == '"').is_some();
-        let (mut text, mut open) = (String::new(), 0);
+        let mut text = String::new();
+        let mut open = 0;
         loop {
             let ends =
                 |c: char| c.is_whitespace() || c == ';' || (c == ']' && open == 0 && depth > 0);

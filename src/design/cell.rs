@@ -30,6 +30,8 @@ pub struct LogicCell {
     pub output: Option<NetId>,
     /// The LUT's output, on the direct wire to `I2` of the next cell.
     pub cascade: Option<NetId>,
+    /// The placer has chosen the LUT's pins for their speed, and a router should keep them.
+    pub pins_locked: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -220,7 +222,8 @@ impl Cell {
 
     pub fn inputs(&self) -> impl Iterator<Item = (Port, NetId)> + '_ {
         let of_logic = self.logic().into_iter().flat_map(|logic| {
-            let ([i0, i1, i2, i3], controls) = (logic.lut.inputs, logic.controls());
+            let [i0, i1, i2, i3] = logic.lut.inputs;
+            let controls = logic.controls();
             connected([
                 (Port::Lut(0), i0),
                 (Port::Lut(1), i1),

@@ -1,6 +1,6 @@
 //! Where a clock comes from, and so what its target is.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::pll::{PllKind, pll_ratio};
 use super::{Block, Cell, Design, GLOBAL_PAD, NetId, Port, Wiring};
@@ -34,14 +34,16 @@ pub fn global_outputs(
 impl Design {
     /// The block and port behind a net. That of a pad's buffer is at the other end of its wire.
     fn source_of(&self, wiring: &Wiring, net: NetId) -> Option<(&Cell, &Block, &str)> {
-        let (pin, die) = (wiring.driver(net)?, self.device.die());
+        let pin = wiring.driver(net)?;
+        let die = self.device.die();
         let driver = &self.cells[pin.cell];
         if !driver.is_pad_buffer() {
             return Some((driver, driver.block()?, driver.port_name(pin.port)));
         }
         let network = die.global_network(driver.fixed?);
         self.cells.iter().find_map(|cell| {
-            let (site, block) = (cell.fixed?, cell.block()?);
+            let site = cell.fixed?;
+            let block = cell.block()?;
             let is_global_pad = cell.attributes.is_set(GLOBAL_PAD);
             let mut ports = global_outputs(block.resource, &block.parameters, is_global_pad).iter();
             Some((cell, block, *ports.find(|port| die.network_of_port(site, port) == network)?))
@@ -95,6 +97,12 @@ impl Design {
         let derived =
             self.clock_lineage(wiring, clock).find_map(|(net, ratio)| Some(own(net)? * ratio?));
         derived.map(|mhz| ((mhz * 1e3).round() / 1e3).clamp(*USABLE_MHZ.start(), *USABLE_MHZ.end()))
+    }
+
+    /// Every clock net that has a target of its own. This is what files and routers are given.
+    pub fn resolved_targets(&self, wiring: &Wiring) -> BTreeMap<NetId, f32> {
+        let clocks = self.nets.keys().filter(|&net| self.is_clock(wiring, net));
+        clocks.filter_map(|net| Some((net, self.target_of(wiring, net)?))).collect()
     }
 
     /// Whether its target comes from the user, and not from an oscillator or the default.

@@ -91,7 +91,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::samples::seeded())]
+        #![proptest_config(crate::testing::samples::seeded())]
 
         #[test]
         fn rewriting_keeps_the_function(

@@ -4,6 +4,7 @@ mod cell;
 mod census;
 mod clocks;
 mod dsp;
+mod globals;
 mod instances;
 mod lut;
 mod pad;
@@ -21,45 +22,19 @@ pub use cell::{
 };
 pub use clocks::{FalsePath, USABLE_MHZ, global_outputs};
 pub use dsp::DSP_LINKS;
+pub use globals::Control;
 pub use lut::Lut;
 pub use pad::{PadConflict, PadNeeds, PinType};
 pub use pll::PllKind;
 pub use regions::{Region, is_within};
 pub use wiring::{Pin, Wiring};
 
+use crate::base::ids::id;
 use crate::device::{Device, Resource, Site};
 use crate::netlist::{self, Direction, Name};
 
-macro_rules! id {
-    ($name:ident) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(u32);
-
-        impl $name {
-            #[inline]
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-
-        impl From<usize> for $name {
-            #[inline]
-            fn from(index: usize) -> Self {
-                Self(index as u32)
-            }
-        }
-
-        impl From<$name> for usize {
-            #[inline]
-            fn from(id: $name) -> Self {
-                id.index()
-            }
-        }
-    };
-}
-
-id!(CellId);
-id!(NetId);
+id!(CellId: u32);
+id!(NetId: u32);
 
 /// Continuous coordinates in tiles. Cells may overlap.
 pub type Positions = TiVec<CellId, [f32; 2]>;

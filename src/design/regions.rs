@@ -45,7 +45,8 @@ impl Design {
             return self.per_cell(None);
         }
         let innermost = |id: CellId| {
-            let (cell, path) = (&self.cells[id], self.instance_of(id));
+            let cell = &self.cells[id];
+            let path = self.instance_of(id);
             let around = self.regions.iter().positions(|region| is_within(&path, &region.instance));
             let innermost = around.max_by_key(|&index| self.regions[index].instance.len());
             innermost.filter(|_| cell.fixed.is_none() && Region::HOLDS.contains(&cell.resource()))

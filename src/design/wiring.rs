@@ -3,8 +3,8 @@
 use typed_index_collections::TiVec;
 
 use super::{CellId, Design, NetId, Port};
+use crate::base::csr::Csr;
 use crate::device::{Bounds, Resource, Tile};
-use crate::rows::Rows;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pin {
@@ -16,7 +16,7 @@ pub struct Pin {
 #[derive(Clone, Debug)]
 pub struct Wiring {
     drivers: TiVec<NetId, Option<Pin>>,
-    sinks: Rows<Pin>,
+    sinks: Csr<Pin>,
     global: TiVec<NetId, bool>,
 }
 
@@ -32,7 +32,7 @@ impl Wiring {
             });
             cell.inputs().for_each(|(port, net)| sinks.push((net.index(), Pin { cell: id, port })));
         }
-        Self { drivers, sinks: Rows::group(design.nets.len(), &sinks), global }
+        Self { drivers, sinks: Csr::group(design.nets.len(), &sinks), global }
     }
 
     pub fn driver(&self, net: NetId) -> Option<Pin> {
@@ -51,7 +51,8 @@ impl Wiring {
     /// The nets that count towards wirelength, each with its cells: the driver, then the sinks.
     pub fn local_nets(&self) -> impl Iterator<Item = (NetId, impl Iterator<Item = CellId>)> {
         self.drivers.iter_enumerated().filter_map(|(net, &driver)| {
-            let (driver, sinks) = (driver?, self.sinks(net));
+            let driver = driver?;
+            let sinks = self.sinks(net);
             let cells = std::iter::once(driver.cell).chain(sinks.iter().map(|pin| pin.cell));
             (!self.is_global(net) && !sinks.is_empty()).then_some((net, cells))
         })

@@ -9,6 +9,9 @@ use super::{Bounds, Resource, Site, Tile};
 /// Global networks on every die.
 pub const GLOBAL_NETWORKS: usize = 8;
 
+/// The last column and the last row of the largest die.
+pub const MAX_COORDINATE: u8 = 33;
+
 /// What a tile holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TileKind {
@@ -68,7 +71,8 @@ impl Die {
 
     /// Every tile, column by column from the bottom.
     pub fn tiles(&self) -> impl Iterator<Item = Tile> + use<> {
-        let (width, height) = (self.width, self.height);
+        let width = self.width;
+        let height = self.height;
         (0..width).flat_map(move |x| (0..height).map(move |y| Tile { x, y }))
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Die, Tile};
+use super::{Die, MAX_COORDINATE, Tile};
 
 #[derive(Clone, Debug)]
 pub struct Grid<T> {
@@ -10,7 +10,7 @@ pub struct Grid<T> {
 }
 
 /// A power of two above the width of every die.
-const GRID_STRIDE: usize = 64;
+const GRID_STRIDE: usize = (MAX_COORDINATE as usize + 1).next_power_of_two();
 
 impl<T: Clone + Default> Grid<T> {
     pub fn new(die: &Die) -> Self {

@@ -7,6 +7,7 @@ mod delays;
 mod die;
 mod grid;
 mod site;
+mod tracks;
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -14,11 +15,12 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 
 pub use delays::{Delays, Picoseconds};
-pub use die::{Die, GLOBAL_NETWORKS, TileKind};
+pub use die::{Die, GLOBAL_NETWORKS, MAX_COORDINATE, TileKind};
 pub use grid::Grid;
 pub use site::{Bounds, CELLS_PER_TILE, Resource, Site, TRACKS_PER_TILE, Tile};
+pub use tracks::TrackHalf;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 macro_rules! table {
     ($file:literal) => {
@@ -258,6 +260,7 @@ mod tests {
             assert_eq!(Device::new(device.part(), Some(device.package())).unwrap(), device);
             assert!(device.pins().all(|(_, pad)| device.die().kind_of(pad.tile) == TileKind::Io));
             assert!(device.delays().carry > 0.0);
+            assert!(device.die().width.max(device.die().height) <= MAX_COORDINATE + 1);
         }
     }
 

@@ -22,7 +22,8 @@ impl Graph {
     /// Merges the nodes that have the same label, which must be less than the number of nodes.
     /// The groups are numbered in the order of their first nodes.
     pub(crate) fn contract(&self, labels: &[u32]) -> Coarse {
-        let (mut numbers, mut count) = (vec![None; self.nodes()], 0);
+        let mut numbers = vec![None; self.nodes()];
+        let mut count = 0;
         let number = |&label: &u32| {
             *numbers[label as usize].get_or_insert_with(|| {
                 count += 1;

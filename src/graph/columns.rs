@@ -1,6 +1,6 @@
 //! Finds the header of an edge list, and what each column holds.
 
-use crate::table::{self, Row};
+use crate::base::delimited::{self, Row};
 
 #[rustfmt::skip]
 const SOURCE_TITLES: &[&str] = &[
@@ -28,11 +28,11 @@ impl Columns {
     pub fn take(rows: &mut Vec<Row>) -> Self {
         let is_csv = rows.iter().rfind(|row| !row.is_directive).is_some_and(|row| !row.is_prose);
         let found =
-            table::find_header(rows, |row| is_header(row, rows), |row| is_edge(row, is_csv));
+            delimited::find_header(rows, |row| is_header(row, rows), |row| is_edge(row, is_csv));
         let Some(index) = found else {
             return Self { ends: [0, 1], weight: Some(2), count: 3, reading: None };
         };
-        let header = table::remove_header(rows, index);
+        let header = delimited::remove_header(rows, index);
         let ends = titled_ends(&header).unwrap_or([0, 1]);
         // Numbers in the third and last column are weights, under any title or none.
         let has_third = header.fields.len() <= 3
@@ -66,7 +66,7 @@ fn is_header(row: &Row, rows: &[Row]) -> bool {
         // `u v` may just as well be an edge, and then `u` or `v` is likely to come again.
         return row.fields.len() > 2 || !nodes.any(|node| row.fields.contains(node));
     }
-    others.count() > 1 && nodes.all(|node| table::number(node).is_some())
+    others.count() > 1 && nodes.all(|node| delimited::number(node).is_some())
 }
 
 /// As against a title. Two words are a title in a CSV file, and an edge in one that spaces split.

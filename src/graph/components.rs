@@ -11,13 +11,15 @@ pub struct Component {
 impl Graph {
     /// The largest comes first.
     pub(crate) fn components(&self) -> Vec<Component> {
-        let (mut seen, mut local) = (vec![false; self.nodes()], vec![0; self.nodes()]);
+        let mut seen = vec![false; self.nodes()];
+        let mut local = vec![0; self.nodes()];
         let mut components = Vec::new();
         for root in 0..self.nodes() {
             if std::mem::replace(&mut seen[root], true) {
                 continue;
             }
-            let (mut nodes, mut next) = (vec![root], 0);
+            let mut nodes = vec![root];
+            let mut next = 0;
             while let Some(&node) = nodes.get(next) {
                 let others = self.neighbours(node).map(|(other, _)| other);
                 nodes.extend(others.filter(|&other| !std::mem::replace(&mut seen[other], true)));

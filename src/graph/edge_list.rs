@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::columns::Columns;
 use super::{Graph, Label};
-use crate::error::{Error, ErrorKind, Result};
-use crate::plane::{Rectangle, Vector};
-use crate::table::{self, DIRECTIVE, Row, quote};
-use crate::{files, limits};
+use crate::base::delimited::{self, DIRECTIVE, Row, quote};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::plane::{Rectangle, Vector};
+use crate::base::{files, limits};
 
 const FORMAT_VERSION: u32 = 1;
 /// Sums and products of such numbers stay far inside the range of `f32`.
@@ -32,7 +32,7 @@ impl Graph {
 
     /// The same, and a sentence on how the header was understood, if there is one.
     pub(crate) fn with_reading_of_header(text: &str, file: &str) -> Result<(Self, Option<String>)> {
-        let mut rows = table::rows(text, file)?;
+        let mut rows = delimited::rows(text, file)?;
         let columns = Columns::take(&mut rows);
         let mut reader = Reader::default();
         for row in &rows {
@@ -97,7 +97,7 @@ impl<'a> Reader<'a> {
 
     fn edge(&mut self, row: &'a Row, columns: &Columns) -> Result<()> {
         if !(2..=columns.count).contains(&row.fields.len()) {
-            let fields = crate::error::list_names(&row.fields);
+            let fields = crate::base::error::list_names(&row.fields);
             return Err(row.error(format!("{fields} is no edge")).help(
                 "write `u v` or `u v weight`, with quotation marks around a name that has spaces",
             ));
@@ -132,14 +132,16 @@ impl<'a> Reader<'a> {
             ("format", 1) => row.require_format(FORMAT_VERSION)?,
             ("node", 1) => drop(self.node(row, 1, "node")?),
             ("node", 2) => {
-                let (node, area) = (self.node(row, 1, "node")?, bounded(2, "area")?);
+                let node = self.node(row, 1, "node")?;
+                let area = bounded(2, "area")?;
                 if area < 0.0 {
                     return Err(row.error("the area is negative"));
                 }
                 self.labels[node as usize].area = area;
             }
             ("fixed", 3) => {
-                let (node, place) = (self.node(row, 1, "node")?, point(2)?);
+                let node = self.node(row, 1, "node")?;
+                let place = point(2)?;
                 let label = &mut self.labels[node as usize];
                 if label.fixed.replace(place).is_some_and(|earlier| earlier != place) {
                     return Err(row.error(format!("`{}` is fixed in two places", label.name)));

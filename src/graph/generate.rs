@@ -4,13 +4,14 @@ use itertools::iproduct;
 use rand::RngExt;
 
 use super::{Graph, Label};
-use crate::numeric::Rng;
-use crate::plane::{Rectangle, Vector};
+use crate::base::numeric::Rng;
+use crate::base::plane::{Rectangle, Vector};
 
 /// Random graphs with a planted partition, after Garbers and others, as Kuntz and Layzell use them.
 /// Node `i` is in class `i / size`. With one class, this is Erdős and Rényi's G(n, p).
 pub fn garbers(classes: u32, size: u32, inside: f64, between: f64, rng: &mut Rng) -> Graph {
-    let (nodes, mut edges) = (classes * size, Vec::new());
+    let nodes = classes * size;
+    let mut edges = Vec::new();
     for a in 0..nodes {
         let end_of_class = (a / size + 1) * size;
         for (partners, chance) in [(a + 1..end_of_class, inside), (end_of_class..nodes, between)] {
@@ -57,7 +58,7 @@ pub fn lattice(side: u32, irregular: bool, rng: &mut Rng) -> Graph {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::stream;
+    use crate::base::numeric::stream;
 
     #[test]
     fn garbers_graphs_have_their_two_densities() {

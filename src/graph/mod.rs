@@ -1,13 +1,18 @@
-//! Weighted graphs, their files and their spectra. Nothing here knows about FPGAs.
+//! Weighted graphs, their files, their spectra, and the papers' methods on them.
+//! Nothing here knows about FPGAs.
 
 mod coarsen;
 mod columns;
 mod components;
+pub(crate) mod draw;
 mod edge_list;
 pub(crate) mod eigen;
+pub(crate) mod embed;
+pub(crate) mod floorplan;
 pub(crate) mod generate;
 mod net_model;
 mod spectrum;
+pub(crate) mod thompson;
 
 pub(crate) use components::Component;
 pub use net_model::NetModel;
@@ -18,7 +23,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 use sprs::{CsMatI, TriMatI};
 
-use crate::plane::{Rectangle, Vector};
+use crate::base::plane::{Rectangle, Vector};
 
 /// An undirected graph with positive weights. Its nodes are numbered from zero.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Graph;
-use crate::rows::Rows;
+use crate::base::csr::Csr;
 
 /// How a net becomes edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -23,14 +23,15 @@ impl NetModel {
     ///
     /// A clique of `k` pins has edges of `1/(k-1)`, and a star `k/(k-1)`. They then pull alike
     /// (Viswanathan and Chu, "FastPlace"), and differ in the number of edges and in node degrees.
-    pub(crate) fn expand(self, nodes: usize, nets: &Rows<u32>) -> Graph {
+    pub(crate) fn expand(self, nodes: usize, nets: &Csr<u32>) -> Graph {
         let largest_clique = match self {
             // Beyond this, the square of the pins would cost more than the rest of the design.
             Self::Clique => 256,
             Self::Star => 0,
             Self::Hybrid => 3,
         };
-        let (mut edges, mut next_centre) = (Vec::new(), nodes as u32);
+        let mut edges = Vec::new();
+        let mut next_centre = nodes as u32;
         for pins in nets.iter().filter(|pins| pins.len() > 1) {
             let weight = 1.0 / (pins.len() - 1) as f32;
             if pins.len() <= largest_clique {
@@ -51,7 +52,7 @@ mod tests {
 
     #[test]
     fn every_model_pulls_alike() {
-        let nets = Rows::from_iter([vec![0, 1], vec![0, 1, 2], vec![0, 1, 2, 3, 4]]);
+        let nets = Csr::from_iter([vec![0, 1], vec![0, 1, 2], vec![0, 1, 2, 3, 4]]);
         let places = [0.0, 1.0, 3.0, 4.0, 9.0];
         let energy = |model: NetModel| {
             let graph = model.expand(places.len(), &nets);

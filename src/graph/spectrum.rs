@@ -11,8 +11,8 @@ use nalgebra::SMatrix;
 use rand::RngExt;
 
 use super::Graph;
-use crate::numeric::{Rng, lanes};
-use crate::rows::Rows;
+use crate::base::csr::Csr;
+use crate::base::numeric::{Rng, lanes};
 
 pub const LANES: usize = 8;
 type Lanes = [f32; LANES];
@@ -46,7 +46,7 @@ pub fn low_modes(graph: &Graph, regularization: f32, rounds: usize, rng: &mut Rn
 /// `D^-1/2 A D^-1/2`, whose largest eigenvalues are one minus the wanted ones. The weak edges are
 /// in `D` only; off the constant mode, their part of `A` is nearly zero.
 struct Operator {
-    rows: Rows<(u32, f32)>,
+    rows: Csr<(u32, f32)>,
     root_degrees: Vec<f32>,
 }
 
@@ -81,8 +81,10 @@ impl Operator {
 
     /// Damps the eigenvalues from -1 to `cut`, and amplifies those above.
     fn filter(&self, block: Vec<Lanes>, cut: f32) -> Vec<Lanes> {
-        let (centre, radius) = ((cut - 1.0) / 2.0, (cut + 1.0) / 2.0);
-        let (mut current, mut previous) = (block, vec![[0.0; LANES]; self.rows.len()]);
+        let centre = (cut - 1.0) / 2.0;
+        let radius = (cut + 1.0) / 2.0;
+        let mut current = block;
+        let mut previous = vec![[0.0; LANES]; self.rows.len()];
         for degree in 0..FILTER_DEGREE {
             let gain = if degree == 0 { 1.0 } else { 2.0 } / radius;
             multiply(&self.rows, &current, [gain, -gain * centre, -1.0], &mut previous);
@@ -119,7 +121,7 @@ impl Operator {
 
 /// `out = gains[0] M x + gains[1] x + gains[2] out`.
 #[multiversion(targets("x86_64+avx2"))]
-fn multiply(rows: &Rows<(u32, f32)>, x: &[Lanes], gains: [f32; 3], out: &mut [Lanes]) {
+fn multiply(rows: &Csr<(u32, f32)>, x: &[Lanes], gains: [f32; 3], out: &mut [Lanes]) {
     for ((row, own), out) in rows.iter().zip(x).zip(out) {
         let mut sum = [0.0; LANES];
         for &(other, weight) in row {
@@ -144,10 +146,11 @@ fn inner_products(left: &[Lanes], right: &[Lanes]) -> Small {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::stream;
+    use crate::base::numeric::stream;
 
     fn rayleigh_quotient(graph: &Graph, modes: &[Lanes], lane: usize) -> f32 {
-        let (mut stretch, mut mass) = (0.0, 0.0);
+        let mut stretch = 0.0;
+        let mut mass = 0.0;
         for (node, own) in modes.iter().enumerate() {
             let (neighbours, weights) = graph.row(node);
             for (&other, weight) in neighbours.iter().zip(weights) {

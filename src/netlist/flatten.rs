@@ -4,7 +4,7 @@ use compact_str::format_compact;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bit, Bits, Cell, Netlist, Wire, size};
-use crate::error::{Error, Result, list_names};
+use crate::base::error::{Error, Result, list_names};
 
 pub fn flatten(mut modules: Vec<Netlist>, top: Option<&str>) -> Result<Netlist> {
     modules.retain(|module| !is_library_cell(module));

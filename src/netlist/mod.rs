@@ -18,8 +18,8 @@ use smallvec::SmallVec;
 
 pub use properties::{Properties, Value};
 
-use crate::error::{Error, Result};
-use crate::{files, text};
+use crate::base::error::{Error, Result};
+use crate::base::{files, text};
 
 /// A name from the design. Most are short enough to need no allocation.
 pub type Name = CompactString;

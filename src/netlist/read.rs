@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use super::{Bit, Bits, Cell, Connection, Direction, Name, Netlist, Port, Properties, Value, Wire};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 
 const TOO_MANY: &str = "cells or wires, which is the limit,";
 

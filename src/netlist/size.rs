@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Netlist, Properties, Value, Wire};
-use crate::error::{Error, Result};
-use crate::limits::{FILE_BYTES, HIERARCHY_LEVELS, NETLIST_ITEMS};
+use crate::base::error::{Error, Result};
+use crate::base::limits::{FILE_BYTES, HIERARCHY_LEVELS, NETLIST_ITEMS};
 
 type Modules<'a> = FxHashMap<&'a str, &'a Netlist>;
 

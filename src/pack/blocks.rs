@@ -4,11 +4,11 @@ use compact_str::format_compact;
 
 use super::fabric::{BlockPrimitive, Fabric, Origin, Signal};
 use super::{parameters, ports, variants};
+use crate::base::error::Result;
+use crate::base::progress::Observer;
 use crate::design::{Block, BlockPin, CellKind, PadNeeds, PinType};
 use crate::device::Resource;
-use crate::error::Result;
 use crate::netlist::{Cell, Direction, Name, Value};
-use crate::progress::Observer;
 
 pub fn import(
     fabric: &mut Fabric,
@@ -78,7 +78,8 @@ fn disconnect_unused(pad: &mut BlockPrimitive) {
     if let Some(net) = pad.signal("D_IN_1").net() {
         outputs_only.connect("D_IN_1", Direction::Output, net);
     }
-    let (needs, pin_type) = (PadNeeds::of(&outputs_only), PinType::of(&outputs_only));
+    let needs = PadNeeds::of(&outputs_only);
+    let pin_type = PinType::of(&outputs_only);
     pad.pins.retain(|(name, ..)| match name.as_str() {
         "INPUT_CLK" => needs.input_clock.is_some(),
         "OUTPUT_CLK" => needs.output_clock.is_some(),

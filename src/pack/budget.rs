@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
+use crate::base::error::{Error, Result};
 use crate::design::{ControlSet, Design, Region};
 use crate::device::{CELLS_PER_TILE, Device, Resource};
-use crate::error::{Error, Result};
 
 pub fn check(design: &Design) -> Result<()> {
     let needs = design.cells.iter().map(|cell| cell.resource()).counts();
@@ -19,8 +19,10 @@ pub fn check(design: &Design) -> Result<()> {
         return check_control_sets(design).and_then(|()| check_regions(design));
     };
 
-    let (device, things) = (design.device, resource.plural());
-    let (needed, available) = (need(resource), device.sites(resource).len());
+    let device = design.device;
+    let things = resource.plural();
+    let needed = need(resource);
+    let available = device.sites(resource).len();
     let remedy = match resource {
         Resource::Logic => {
             "make it smaller (Yosys's `synth_ice40 -abc2 -dffe_min_ce_use 4` may help)"
@@ -59,7 +61,8 @@ pub fn check(design: &Design) -> Result<()> {
 fn check_control_sets(design: &Design) -> Result<()> {
     let sets = design.cells.iter().filter_map(|cell| cell.controls()).counts();
     let needed: usize = sets.values().map(|count| count.div_ceil(CELLS_PER_TILE)).sum();
-    let (device, available) = (design.device, design.device.die().logic_tiles().count());
+    let device = design.device;
+    let available = design.device.die().logic_tiles().count();
     if needed <= available {
         return Ok(());
     }
@@ -81,7 +84,7 @@ fn check_control_sets(design: &Design) -> Result<()> {
     ))
     .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
     .note(format!("The design has {} combinations of them, from {counts}.", sets.len()))
-    .note(design.most_wasteful_controls())
+    .note(design.max_wasteful_controls())
     .help(format!("{remedy}, or use a larger device")))
 }
 
@@ -95,10 +98,11 @@ fn check_regions(design: &Design) -> Result<()> {
             .cells_of(resource)
             .filter(|&id| holds(bounds[id].lower) && holds(bounds[id].upper));
         let sites = design.device.sites(resource);
-        let (needed, available) =
-            (inside.count(), sites.iter().filter(|it| holds(it.tile)).count());
+        let needed = inside.count();
+        let available = sites.iter().filter(|it| holds(it.tile)).count();
         if needed > available {
-            let (things, place) = (resource.plural(), region.bounds);
+            let things = resource.plural();
+            let place = region.bounds;
             let headline =
                 format!("{} needs {needed} {things}, but {place} has {available}", region.title());
             return Err(Error::does_not_fit(headline).at(&region.origin).help("widen the region"));

@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::fabric::{CarryPrimitive, Fabric, LutPrimitive, Origin, Signal};
+use crate::base::csr::Csr;
 use crate::design::{Lut, NetId};
 use crate::device::{CELLS_PER_TILE, Site};
-use crate::rows::Rows;
 
 /// One cell of a chain, before flip-flops join.
 pub struct Link {
@@ -110,7 +110,7 @@ fn start_chain(fabric: &mut Fabric, mut run: Vec<CarryPrimitive>) -> Chain {
 
 /// Hands out LUTs to the cells of chains.
 struct Hosts {
-    luts_reading: Rows<usize>,
+    luts_reading: Csr<usize>,
     lut_driving: Vec<Option<usize>>,
     lut_fixed_at: FxHashMap<Site, usize>,
     /// Readers of each net, other than the carry that continues it.
@@ -124,7 +124,8 @@ impl Hosts {
         let mut readers: Vec<u32> = fabric.count_readers().into();
         let adders = chains.iter().flat_map(|chain| &chain.links).flat_map(|link| &link.carry);
         adders.flat_map(|adder| adder.operands).flatten().for_each(|net| readers[net.index()] += 1);
-        let (mut reading, mut lut_driving) = (Vec::new(), vec![None; nets]);
+        let mut reading = Vec::new();
+        let mut lut_driving = vec![None; nets];
         for (index, primitive) in fabric.luts.iter().enumerate() {
             reading.extend(primitive.lut.inputs.iter().flatten().map(|net| (net.index(), index)));
             lut_driving[primitive.output.index()] = Some(index);
@@ -133,7 +134,7 @@ impl Hosts {
         let fixed =
             fabric.luts.iter().enumerate().filter_map(|(index, p)| Some((p.origin.fixed?, index)));
         Self {
-            luts_reading: Rows::group(nets, &reading),
+            luts_reading: Csr::group(nets, &reading),
             lut_driving,
             lut_fixed_at: fixed.collect(),
             readers,

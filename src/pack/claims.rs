@@ -6,9 +6,9 @@
 use itertools::Itertools;
 
 use super::fabric::{BlockPrimitive, Fabric, Origin};
+use crate::base::error::{Error, Result};
 use crate::design::{ADDED_BUFFER_PREFIX, Block, FOR_PAD_IN, GLOBAL_PAD};
 use crate::device::{GLOBAL_NETWORKS, Resource, Site};
-use crate::error::{Error, Result};
 use crate::netlist::{Direction, Properties, Value};
 
 #[derive(Default)]
@@ -27,7 +27,8 @@ pub fn seat_pad(
     sites: &[Site],
     is_open: impl Fn(Site) -> bool,
 ) -> Result<()> {
-    let (device, port) = (fabric.design.device, fabric.port_name(pad));
+    let device = fabric.design.device;
+    let port = fabric.port_name(pad);
     let bonded = || sites.iter().copied().filter(|&site| device.has_site(site));
     let headline = match fabric.blocks[pad].origin.fixed {
         Some(site) if sites.contains(&site) => return Ok(()),
@@ -75,7 +76,8 @@ impl Claims {
 
     /// Moves each global output of a fixed block that is in use to the buffer of its network.
     pub fn add_buffers(&mut self, fabric: &mut Fabric, index: usize) -> Result<()> {
-        let (die, readers) = (fabric.design.device.die(), fabric.count_readers());
+        let die = fabric.design.device.die();
+        let readers = fabric.count_readers();
         for port in fabric.blocks[index].resource.global_outputs() {
             let signal = fabric.blocks[index].take(port);
             let block = &fabric.blocks[index];

@@ -5,13 +5,14 @@ use itertools::Itertools;
 use super::claims::{Claims, seat_pad};
 use super::fabric::{BlockPrimitive, Fabric};
 use super::plls;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Observer;
 use crate::design::Block;
 use crate::device::{Device, Resource, Site};
-use crate::error::{Error, Result};
-use crate::progress::Observer;
 
 pub fn bind(fabric: &mut Fabric, observer: &dyn Observer) -> Result<()> {
-    let (mut claims, die) = (Claims::default(), fabric.design.device.die());
+    let mut claims = Claims::default();
+    let die = fabric.design.device.die();
     let readers = fabric.count_readers();
     let is_global_pad = |block: &BlockPrimitive| {
         let output = block.signal(Block::BUFFER_OUTPUT).net();

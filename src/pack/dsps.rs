@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::fabric::{BlockPrimitive, Fabric, Signal};
+use crate::base::error::{Error, Result};
 use crate::design::{DSP_LINKS, NetId};
 use crate::device::Resource;
-use crate::error::{Error, Result};
 use crate::netlist::Value;
 
 /// The values of two parameters that make the lower half read the DSP below.

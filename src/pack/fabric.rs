@@ -4,9 +4,9 @@ use compact_str::format_compact;
 use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
 
+use crate::base::error::{Error, Result, list_names};
 use crate::design::{Block, Cell, CellKind, Design, Lut, NetId};
 use crate::device::{Resource, Site};
-use crate::error::{Error, Result, list_names};
 use crate::netlist::{Bit, Direction, Name, Properties};
 
 /// What an input is connected to.

@@ -6,14 +6,14 @@ use itertools::Itertools;
 use super::fabric::{
     CarryPrimitive, Fabric, FlipFlopPrimitive, LutPrimitive, Origin, Signal, Tristate, resolve,
 };
+use super::json::{self, CarryNets, PlacedBy};
 use super::{blocks, ports, variants};
+use crate::base::error::{Error, Result, list_names};
+use crate::base::progress::Observer;
 use crate::constraints::{Constraints, DEFAULT_MHZ};
 use crate::design::{ADDED_BUFFER_PREFIX, Block, Design, Lut, NO_GLOBAL, NetId};
 use crate::device::{Device, Resource, Site};
-use crate::error::{Error, Result, list_names};
 use crate::netlist::{Cell, Netlist, Properties, Wire};
-use crate::nextpnr::{self, CarryNets, PlacedBy};
-use crate::progress::Observer;
 
 pub fn import(
     netlist: &Netlist,
@@ -79,7 +79,8 @@ impl Importer<'_> {
             }
             "$_TBUF_" => {
                 let [data, enable] = self.signals(cell, ["A", "E"]);
-                let (origin, output) = (Origin::named(cell.name.clone()), self.output(cell, "Y"));
+                let origin = Origin::named(cell.name.clone());
+                let output = self.output(cell, "Y");
                 self.fabric.tristates.push(Tristate { origin, data, enable, output });
             }
             "ICESTORM_LC" => self.add_logic_cell(cell)?,
@@ -116,7 +117,7 @@ impl Importer<'_> {
         let fixed =
             demanded.map(|site| site_for(&cell.name, site, resource, self.fabric.design.device));
         let mut attributes: Properties = cell.attributes.clone();
-        attributes.retain(|name| !nextpnr::is_placement_attribute(name));
+        attributes.retain(|name| !json::is_placement_attribute(name));
         Ok(Origin { name: cell.name.clone(), attributes, fixed: fixed.transpose()? })
     }
 
@@ -136,7 +137,8 @@ impl Importer<'_> {
     fn add_flip_flop(&mut self, cell: &Cell) -> Result<bool> {
         let mut rest = &cell.kind["SB_DFF".len()..];
         let mut take = |letter| rest.strip_prefix(letter).map(|after| rest = after).is_some();
-        let (falling_edge, has_enable) = (take('N'), take('E'));
+        let falling_edge = take('N');
+        let has_enable = take('E');
         let (reset_port, asynchronous) = match rest {
             "" => ("", false),
             "R" | "S" => (rest, true),
@@ -145,7 +147,8 @@ impl Importer<'_> {
         };
         let ports = ["D", "C", if has_enable { "E" } else { "" }, reset_port];
         let [data, clock, enable, reset] = self.signals(cell, ports);
-        let (origin, output) = (self.origin(cell, Resource::Logic)?, self.output(cell, "Q"));
+        let origin = self.origin(cell, Resource::Logic)?;
+        let output = self.output(cell, "Q");
         let sets = reset_port == "S";
         let flip_flop = FlipFlopPrimitive {
             origin,
@@ -169,10 +172,12 @@ impl Importer<'_> {
             let [a, b, previous] = self.signals(cell, ["I1", "I2", self.carries.input_port(cell)]);
             let carry_in =
                 if is_set("CIN_CONST") { Signal::Constant(is_set("CIN_SET")) } else { previous };
-            let (origin, output) = (origin.with_suffix("$carry"), self.output(cell, "COUT"));
+            let origin = origin.with_suffix("$carry");
+            let output = self.output(cell, "COUT");
             self.fabric.carries.push(CarryPrimitive { origin, operands: [a, b], carry_in, output });
         }
-        let (output, cascade) = (self.output(cell, "O"), self.output(cell, "LO"));
+        let output = self.output(cell, "O");
+        let cascade = self.output(cell, "LO");
         if !is_set("DFF_ENABLE") {
             self.fabric.add_alias(cascade, Signal::Net(output));
             return self.add_lut(origin, cell, output);
@@ -210,7 +215,8 @@ pub fn site_for(owner: &str, name: &str, resource: Resource, device: Device) -> 
 }
 
 fn explain_foreign(cells: &[&Cell]) -> Error {
-    let (first, kinds) = (cells[0], || cells.iter().map(|cell| cell.kind.as_str()).unique());
+    let first = cells[0];
+    let kinds = || cells.iter().map(|cell| cell.kind.as_str()).unique();
     let error = if kinds().any(|kind| kind == "SB_FILTER_50NS") {
         Error::netlist("the open tools cannot use `SB_FILTER_50NS`")
             .note("IceStorm has no bits for it, and nextpnr no site.")

@@ -8,12 +8,12 @@ use typed_index_collections::TiVec;
 
 use super::chains::{self, Adder, Chain};
 use super::fabric::{Fabric, FlipFlopPrimitive, LutPrimitive, Origin, Signal};
+use crate::base::error::{Error, Result};
 use crate::design::{
     Block, Carry, CarryInput, Cell, CellId, CellKind, ControlSet, Design, FlipFlop, LogicCell, Lut,
     NetId,
 };
 use crate::device::{CELLS_PER_TILE, Site, TRACKS_PER_TILE};
-use crate::error::{Error, Result};
 
 pub fn pack(mut fabric: Fabric) -> Result<Design> {
     let registers = settle_controls(&mut fabric);
@@ -286,7 +286,8 @@ impl Packer {
                 if *design.cells[id].fixed.get_or_insert(site) != site
                     || !design.device.has_site(site)
                 {
-                    let (name, length) = (&design.cells[anchor].name, cells.len());
+                    let name = &design.cells[anchor].name;
+                    let length = cells.len();
                     return Err(Error::constraint(format!("`{name}` cannot sit at {anchor_site}"))
                         .note(format!("It is cell {} of {length} in a carry chain.", position + 1))
                         .note("A chain runs up one column without a gap, and takes its first tile from `lc0`.")

@@ -12,6 +12,7 @@ mod dedicated;
 mod dsps;
 mod fabric;
 mod import;
+pub mod json;
 mod logic;
 mod pads;
 mod parameters;
@@ -28,13 +29,12 @@ pub use pull_ups::warn_of_pins;
 
 use std::mem::take;
 
+use crate::base::error::Result;
+use crate::base::progress::Observer;
 use crate::constraints::Constraints;
 use crate::design::Design;
 use crate::device::Device;
-use crate::error::Result;
 use crate::netlist::Netlist;
-use crate::nextpnr;
-use crate::progress::Observer;
 use fabric::Signal;
 
 pub fn pack(
@@ -44,7 +44,7 @@ pub fn pack(
     observer: &dyn Observer,
 ) -> Result<Design> {
     let netlist =
-        &*reattach::reattach(netlist, nextpnr::recorded_device(netlist)?.unwrap_or(device).die())?;
+        &*reattach::reattach(netlist, json::recorded_device(netlist)?.unwrap_or(device).die())?;
     let mut fabric = import::import(netlist, device, constraints, observer)?;
     pads::add_pads(&mut fabric, netlist, observer)?;
     pins::apply(&mut fabric, constraints, observer)?;
@@ -54,11 +54,12 @@ pub fn pack(
     dedicated::bind(&mut fabric, observer)?;
     blocks::pack(&mut fabric);
     clocks::promote(&mut fabric);
-    let (nets, aliases) = (take(&mut fabric.net_of_bit), take(&mut fabric.aliases));
+    let nets = take(&mut fabric.net_of_bit);
+    let aliases = take(&mut fabric.aliases);
     let mut design = logic::pack(fabric)?;
 
     let net_of_bit = &|bit| fabric::resolve(&aliases, Signal::Net(*nets.get(&bit)?)).net();
-    nextpnr::constrain(&mut design, netlist, net_of_bit, constraints, observer)?;
+    json::constrain(&mut design, netlist, net_of_bit, constraints, observer)?;
     pull_ups::check_resistors(&design)?;
     budget::check(&design)?;
     Ok(design)

@@ -7,11 +7,11 @@ use typed_index_collections::TiVec;
 
 use super::fabric::{BlockPrimitive, Fabric, Origin, Signal};
 use super::import::site_for;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Observer;
 use crate::design::{Block, LED_OUTPUTS, NetId, PAD_INPUT_SUFFIX, PAD_OUTPUT_SUFFIX, PinType};
 use crate::device::{Device, Resource, Site};
-use crate::error::{Error, Result};
 use crate::netlist::{Bit, Direction, Name, Netlist, Properties, Value};
-use crate::progress::Observer;
 
 /// Ends the name of a pad that the user did not instantiate, as in nextpnr.
 pub const ADDED_PAD_SUFFIX: &str = "$sb_io";
@@ -119,8 +119,10 @@ impl PadMaker {
                 return Err(shared_pin(fabric, net, block));
             }
         }
-        let (readers, on_port) = (fabric.count_readers(), fabric.design.per_net(false));
-        let (device, mut led_outputs) = (fabric.design.device, FxHashMap::default());
+        let readers = fabric.count_readers();
+        let on_port = fabric.design.per_net(false);
+        let device = fabric.design.device;
+        let mut led_outputs = FxHashMap::default();
         for (block, port) in fabric.blocks.iter().cartesian_product(LED_OUTPUTS) {
             if let Some(net) = block.signal(port).net() {
                 let site = device.sites(block.resource).pop();
@@ -142,7 +144,8 @@ impl PadMaker {
             return;
         };
         if port.attributes.is_set("PULLUP") && !pad.parameters.is_set("PULLUP") {
-            let (port, pad) = (&port.name, &pad.origin.name);
+            let port = &port.name;
+            let pad = &pad.origin.name;
             observer.caution(&format!(
                 "`PULLUP` on port `{port}` is not applied, since the parameter of `{pad}` decides"
             ));

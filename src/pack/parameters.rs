@@ -2,10 +2,10 @@
 //! value is refused. The parameters are those of Yosys's `ice40/cells_sim.v`.
 
 use super::variants;
+use crate::base::error::{Error, Result, list_names};
+use crate::base::progress::Observer;
 use crate::device::{Device, Resource};
-use crate::error::{Error, Result, list_names};
 use crate::netlist::{Cell, Properties, Value};
-use crate::progress::Observer;
 
 #[derive(Clone, Copy)]
 enum Rule {

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::fabric::Fabric;
 use super::pads::ADDED_PAD_SUFFIX;
+use crate::base::error::{Error, Result, list_names};
+use crate::base::progress::Observer;
 use crate::constraints::{Constraints, PinConstraint};
 use crate::design::{Block, NetId};
 use crate::device::{Device, Resource, Site};
-use crate::error::{Error, Result, list_names};
 use crate::netlist::{Port, Value};
-use crate::progress::Observer;
 
 pub fn apply(
     fabric: &mut Fabric,
@@ -58,7 +58,9 @@ pub fn apply(
             && net_of_port(&design.ports, &earlier.port)
                 != net_of_port(&design.ports, &constraint.port)
         {
-            let (first, second, pin) = (&earlier.port, &constraint.port, &constraint.pin);
+            let first = &earlier.port;
+            let second = &constraint.port;
+            let pin = &constraint.pin;
             let headline = format!("ports `{first}` and `{second}` are both on pin {pin}");
             return Err(clash(headline, earlier, constraint));
         }
@@ -69,7 +71,8 @@ pub fn apply(
             if pad.origin.name.ends_with(ADDED_PAD_SUFFIX) {
                 pad.parameters.set("PULLUP", Value::flag(pull_up));
             } else if pad.parameters.is_set("PULLUP") != pull_up {
-                let (origin, name) = (&constraint.origin, &pad.origin.name);
+                let origin = &constraint.origin;
+                let name = &pad.origin.name;
                 observer.warning(&format!("{origin}: `-pullup` is not applied, since the PULLUP parameter of `{name}` decides"));
             }
         }
@@ -82,7 +85,8 @@ pub fn apply(
     for (net, constraint) in
         led_pins.iter().filter_map(|&(net, pad)| Some((net, by_site.get(&pad?)?)))
     {
-        let (led, PinConstraint { port, pin, origin, .. }) = (&design.nets[net].name, constraint);
+        let led = &design.nets[net].name;
+        let PinConstraint { port, pin, origin, .. } = constraint;
         observer
             .warning(&format!("{origin}: `{port}` shares pin {pin} with the LED output `{led}`"));
     }

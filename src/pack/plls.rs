@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::claims::Claims;
 use super::fabric::{BlockPrimitive, Fabric, LutPrimitive, Origin, Signal};
+use crate::base::error::{Error, Result};
 use crate::design::{GLOBAL_PAD, Lut, PllKind};
 use crate::device::{CELLS_PER_TILE, Resource, Site};
-use crate::error::{Error, Result};
 use crate::netlist::{Direction, Value};
 
 const PAD_INPUT: &str = "PACKAGEPIN";
@@ -61,7 +61,8 @@ struct Pll {
 pub fn bind(fabric: &mut Fabric, claims: &mut Claims) -> Result<()> {
     let blocks = fabric.blocks.iter().positions(|block| block.resource == Resource::Pll);
     let plls: Vec<Pll> = blocks.map(|block| Pll::new(fabric, block)).try_collect()?;
-    let (device, sites) = (fabric.design.device, fabric.design.device.sites(Resource::Pll));
+    let device = fabric.design.device;
+    let sites = fabric.design.device.sites(Resource::Pll);
     if plls.len() > sites.len() {
         // The budget explains it, with a device that has enough.
         return Ok(());
@@ -90,7 +91,8 @@ pub fn bind(fabric: &mut Fabric, claims: &mut Claims) -> Result<()> {
 
 impl Pll {
     fn new(fabric: &Fabric, block: usize) -> Result<Self> {
-        let (pll, name) = (&fabric.blocks[block], &fabric.blocks[block].origin.name);
+        let pll = &fabric.blocks[block];
+        let name = &fabric.blocks[block].origin.name;
         let kind = PllKind::of(&pll.parameters)
             .ok_or_else(|| Error::netlist(format!("PLL `{name}` has no valid `PLLTYPE`")))?;
         if !kind.reads_pad() {
@@ -113,7 +115,8 @@ impl Pll {
 
     /// What keeps it from a site, as the end of a sentence about that site.
     fn obstacle(&self, fabric: &Fabric, claims: &Claims, site: Site) -> Option<String> {
-        let (pll, device) = (&fabric.blocks[self.block], fabric.design.device);
+        let pll = &fabric.blocks[self.block];
+        let device = fabric.design.device;
         if pll.origin.fixed.is_some_and(|demanded| demanded != site) {
             return Some("is not the one that its `BEL` attribute names".to_owned());
         }
@@ -136,7 +139,8 @@ impl Pll {
             let is_global = fabric.blocks[other].origin.attributes.is_set(GLOBAL_PAD);
             if is_global || fabric.blocks[other].nets(Direction::Output).any(|net| readers[net] > 0)
             {
-                let (pin, port) = (pin(pad), fabric.port_name(other));
+                let pin = pin(pad);
+                let port = fabric.port_name(other);
                 return Some(format!(
                     "takes over the input path of pin {pin}, which `{port}` uses"
                 ));

@@ -1,10 +1,10 @@
 //! The ports of each primitive. A connection to any other would be lost without a word.
 
 use super::variants;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Observer;
 use crate::device::{Device, Resource};
-use crate::error::{Error, Result};
 use crate::netlist::{Bit, Cell, Connection, Direction};
-use crate::progress::Observer;
 
 #[derive(Clone, Copy)]
 pub struct Shape {
@@ -119,8 +119,10 @@ pub fn check(cell: &Cell) -> Result<()> {
             || variants::resource_of(&cell.kind).is_some()
     };
     for connection in &cell.connections {
-        let (name, kind, port, bits) =
-            (&cell.name, &cell.kind, &connection.port, connection.bits.len());
+        let name = &cell.name;
+        let kind = &cell.kind;
+        let port = &connection.port;
+        let bits = connection.bits.len();
         let headline = match shape(kind, port) {
             Some(shape) if bits > shape.width => format!(
                 "`{name}` connects {bits} bits to port `{port}`, which has {} on an {kind}",

@@ -1,9 +1,9 @@
 //! Points out what a pad asks for that its pin cannot do.
 
+use crate::base::error::{Error, Result, list_names};
+use crate::base::progress::Observer;
 use crate::design::{Design, PadNeeds, Placement};
 use crate::device::{RESISTORS, Resource};
-use crate::error::{Error, Result, list_names};
-use crate::progress::Observer;
 
 const RESISTOR: &str = "PULLUP_RESISTOR";
 

@@ -3,9 +3,9 @@
 
 use std::borrow::Cow;
 
+use crate::base::error::{Error, Result};
 use crate::design::{Block, FOR_PAD_IN, GLOBAL_PAD, PllKind};
 use crate::device::{Die, Resource, Site};
-use crate::error::{Error, Result};
 use crate::netlist::{Bit, Bits, Cell, Connection, Direction, Netlist};
 
 pub fn reattach<'a>(netlist: &'a Netlist, die: &Die) -> Result<Cow<'a, Netlist>> {
@@ -63,6 +63,7 @@ fn port_on(cell: &Cell, die: &Die, network: usize) -> Option<&'static str> {
 
 fn connect(cell: &mut Cell, port: &str, direction: Direction, net: Bit) {
     cell.connections.retain(|connection| connection.port != port);
-    let (port, bits) = (port.into(), Bits::from_elem(net, 1));
+    let port = port.into();
+    let bits = Bits::from_elem(net, 1);
     cell.connections.push(Connection { port, direction: Some(direction), bits });
 }

@@ -74,7 +74,8 @@ fn fold_carries(fabric: &mut Fabric) -> bool {
 
 /// Two equal inputs decide a majority, and two opposite ones leave it to the third.
 fn plain_majority(carry: &CarryPrimitive) -> Option<Signal> {
-    let ([a, b], c) = (carry.operands, carry.carry_in);
+    let [a, b] = carry.operands;
+    let c = carry.carry_in;
     [(a, b, c), (a, c, b), (b, c, a)].into_iter().find_map(|inputs| match inputs {
         (first, second, _) if first == second => Some(first),
         (Signal::Constant(_), Signal::Constant(_), third) => Some(third),

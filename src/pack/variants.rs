@@ -3,9 +3,9 @@
 
 use super::fabric::{BlockPrimitive, Signal};
 use super::plls;
+use crate::base::error::{Error, Result};
 use crate::design::{Block, PllKind};
 use crate::device::Resource;
-use crate::error::{Error, Result};
 use crate::netlist::Value;
 
 /// The kind of site that a primitive takes, unless it is logic or unknown.
@@ -75,7 +75,8 @@ fn settle_pull_ups(pad: &mut BlockPrimitive) -> Result<()> {
         .help("tie it to a constant")),
         signal => Ok(signal != Signal::Constant(true)),
     };
-    let (strong, weak) = (is_on("PULLUP", "PU_ENB")?, is_on("WEAK_PULLUP", "WEAK_PU_ENB")?);
+    let strong = is_on("PULLUP", "PU_ENB")?;
+    let weak = is_on("WEAK_PULLUP", "WEAK_PU_ENB")?;
     let attributes = &mut pad.origin.attributes;
     if !strong || attributes.get("PULLUP_RESISTOR").is_none() {
         attributes.set("PULLUP_RESISTOR", Value::text(if strong { "10K" } else { "100K" }));

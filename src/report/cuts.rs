@@ -36,7 +36,8 @@ impl Cuts {
             |wires: &Vec<u32>| wires.iter().map(|&wires| Cut { nets: 0, wires }).collect_vec();
         let [mut columns, mut rows] = design.device.die().wires_across.each_ref().map(empty);
         for bounds in wiring.boxes(|cell| placement[cell].tile) {
-            let (lower, upper) = (bounds.lower, bounds.upper);
+            let lower = bounds.lower;
+            let upper = bounds.upper;
             columns[lower.x.into()..upper.x.into()].iter_mut().for_each(|cut| cut.nets += 1);
             rows[lower.y.into()..upper.y.into()].iter_mut().for_each(|cut| cut.nets += 1);
         }

@@ -55,7 +55,8 @@ fn column(die: &Die, tile: Tile, rows: u32) -> Plot {
 }
 
 pub fn plot_of(die: &Die, site: Site) -> Plot {
-    let (index, inner) = (u32::from(site.index), PITCH - 2 * GAP);
+    let index = u32::from(site.index);
+    let inner = PITCH - 2 * GAP;
     let (tile, rows) = match site.resource {
         Resource::Ram => (site.tile, 2),
         Resource::Dsp => (site.tile, 4),

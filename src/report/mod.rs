@@ -3,10 +3,8 @@
 mod comparison;
 mod congestion;
 mod cuts;
-mod drawing;
 mod geometry;
 mod page;
-mod plans;
 mod summary;
 mod svg;
 
@@ -15,17 +13,15 @@ use std::collections::BTreeMap;
 use serde::{Serialize, Serializer};
 
 pub use comparison::{Basis, ClockSpeed, Comparison, Entry, Figures, Run};
-pub use drawing::{Colouring, draw_graph};
 pub use page::{Sheet, page};
-pub use plans::{draw_floorplan, draw_layout};
 pub use svg::draw;
 
+use crate::base::error::list_names;
+use crate::base::progress::StageTime;
 use crate::constraints::{Constraints, DEFAULT_MHZ};
 use crate::design::{Design, Placement, Wiring};
 use crate::device::Resource;
-use crate::error::list_names;
-use crate::progress::Stage;
-use crate::timing::{Spot, Timer, WireDelays};
+use crate::timing::Timer;
 use crate::verify::Verdict;
 use cuts::Cuts;
 
@@ -83,17 +79,6 @@ pub struct ClockEstimate {
     pub target_is_default: bool,
 }
 
-/// The wall-clock time of a stage.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct StageTime {
-    /// The stage.
-    #[serde(rename = "name")]
-    pub stage: Stage,
-    /// Its time.
-    pub seconds: f32,
-}
-
 impl Usage {
     /// The resource, as the JSON form names it: `logic_cells`, `pins`, `block_rams`, and so on.
     pub fn resource(&self) -> &'static str {
@@ -106,13 +91,6 @@ fn by_resource<S: Serializer>(usages: &[Usage], out: S) -> Result<S::Ok, S::Erro
 }
 
 impl Report {
-    pub(crate) fn time(design: &Design, placement: &Placement) -> Timer {
-        let mut timer = Timer::new(design, &Wiring::of(design));
-        let spots: Vec<Spot> = placement.iter().map(|site| Spot::of(site.tile)).collect();
-        timer.update(&WireDelays::new(design.device.delays()), &spots);
-        timer
-    }
-
     pub(crate) fn new(
         design: &Design,
         placement: &Placement,
@@ -120,7 +98,7 @@ impl Report {
         verdict: &Verdict,
     ) -> Self {
         let mut clocks: Vec<_> = timer.clocks().collect();
-        clocks.sort_by(|a, b| b.strain().total_cmp(&a.strain()));
+        clocks.sort_by(|a, b| b.period_ratio().total_cmp(&a.period_ratio()));
         let clocks = clocks.into_iter().map(|timing| ClockEstimate {
             name: design.user_name(timing.clock).to_owned(),
             estimated_mhz: (timing.mhz() * 100.0).round() / 100.0,
@@ -139,7 +117,12 @@ impl Report {
             congestion: (congestion::peak(&demand) * 100.0).round() / 100.0,
             cuts: Cuts::of(design, &wiring, placement),
             clocks: clocks.collect(),
-            loops: timer.graph.loops.iter().map(|&net| design.user_name(net).to_owned()).collect(),
+            loops: timer
+                .graph()
+                .loops
+                .iter()
+                .map(|&net| design.user_name(net).to_owned())
+                .collect(),
             stages: Vec::new(),
         }
     }

@@ -5,6 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 
 use super::Report;
+use crate::base::text::printable;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -22,8 +23,8 @@ impl fmt::Display for Report {
             self.package
         )?;
         for usage in &self.utilization {
-            let (label, percent) =
-                (usage.resource.plural(), 100.0 * usage.used as f32 / usage.available as f32);
+            let label = usage.resource.plural();
+            let percent = 100.0 * usage.used as f32 / usage.available as f32;
             write!(
                 f,
                 "\n  {label:width$} {:7} of {:<5} {percent:3.0}%",
@@ -42,8 +43,9 @@ impl fmt::Display for Report {
         for clock in &self.clocks {
             let verb = if clock.estimated_mhz >= clock.target_mhz { "meets" } else { "MISSES" };
             let whose = if clock.target_is_default { "the default" } else { "its" };
-            let (label, mhz, target) =
-                (clock_label(&clock.name), clock.estimated_mhz, clock.target_mhz);
+            let label = clock_label(&clock.name);
+            let mhz = clock.estimated_mhz;
+            let target = clock.target_mhz;
             write!(
                 f,
                 "\n  {label:width$} {mhz:7.2} MHz estimated, {verb} {whose} target of {target} MHz"
@@ -60,9 +62,4 @@ impl fmt::Display for Report {
         }
         Ok(())
     }
-}
-
-/// A name without the characters that steer a terminal, or that XML forbids.
-pub fn printable(name: &str) -> String {
-    name.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
 }

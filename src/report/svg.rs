@@ -4,11 +4,11 @@ use askama::Template;
 
 use super::Report;
 use super::geometry::{self, PITCH, Plot};
-use super::summary::printable;
+use crate::base::text::printable;
 use crate::design::{Cell, Design, Placement};
 use crate::device::Site;
 
-const LEAST_WIDTH: u32 = 620;
+const MIN_WIDTH: u32 = 620;
 
 #[derive(Template)]
 #[template(path = "die.svg", escape = "html")]
@@ -27,10 +27,11 @@ pub fn draw(design: &Design, placement: &Placement, report: &Report) -> String {
         let label = format!("{} at {site}", printable(&cell.name));
         (geometry::class_of(cell), geometry::plot_of(die, site), label)
     };
-    let (name, die_width) = (printable(&design.name), u32::from(die.width) * PITCH);
+    let name = printable(&design.name);
+    let die_width = u32::from(die.width) * PITCH;
     let picture = Picture {
         title: format!("{name} on the {}, wirelength {}", design.device, report.wirelength),
-        width: die_width.max(LEAST_WIDTH),
+        width: die_width.max(MIN_WIDTH),
         die_width,
         die_height: u32::from(die.height) * PITCH,
         tiles: geometry::tiles(die).collect(),

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::dsp::Dsp;
-use super::wires::Route;
+use super::wires::WireClass;
 use crate::design::{Block, Cell, CellKind, Design, LogicCell, NetId, PinType, Port, Wiring};
 use crate::device::{Delays, Picoseconds, Resource};
 use crate::netlist::Direction;
@@ -19,25 +19,25 @@ pub struct ClockEdge {
 
 /// Where a signal goes from an input.
 #[derive(Clone, Copy, Debug)]
-pub enum Onward {
+pub enum ArcTarget {
     Net(NetId),
     Register(ClockEdge),
 }
 
 /// One way through a cell, from the local track on.
 #[derive(Clone, Copy, Debug)]
-pub struct Passage {
-    pub to: Onward,
+pub struct TimingArc {
+    pub to: ArcTarget,
     pub delay: Picoseconds,
 }
 
 /// The kind of track that an input is fed from.
-pub fn route_to(cell: &Cell, port: Port) -> Route {
+pub fn wire_class_into(cell: &Cell, port: Port) -> WireClass {
     match (port, cell.block_pin(port).map(|pin| pin.name.as_str())) {
-        (Port::Enable | Port::Reset, _) => Route::Control,
-        (_, Some("RCLKE" | "WCLKE" | "RE" | "WE" | "CLOCK_ENABLE")) => Route::Control,
-        (_, Some("ACCUMCI" | "SIGNEXTIN")) => Route::Direct,
-        _ => Route::Data,
+        (Port::Enable | Port::Reset, _) => WireClass::Control,
+        (_, Some("RCLKE" | "WCLKE" | "RE" | "WE" | "CLOCK_ENABLE")) => WireClass::Control,
+        (_, Some("ACCUMCI" | "SIGNEXTIN")) => WireClass::Direct,
+        _ => WireClass::Data,
     }
 }
 
@@ -51,7 +51,7 @@ pub fn entry_delay(cell: &Cell, port: Port, delays: &Delays) -> Picoseconds {
     }
 }
 
-/// The arcs of one cell. A register whose clock is constant starts and ends no path.
+/// The timing arcs of one cell. A register whose clock is constant starts and ends no path.
 pub struct CellTiming<'a> {
     design: &'a Design,
     wiring: &'a Wiring,
@@ -86,13 +86,13 @@ impl<'a> CellTiming<'a> {
         Some((block_edge(block, name).filter(|edge| self.ticks(edge))?, delay))
     }
 
-    pub fn passages(&self, port: Port) -> SmallVec<[Passage; 4]> {
+    pub fn arcs(&self, port: Port) -> SmallVec<[TimingArc; 4]> {
         let Self { cell, delays, .. } = *self;
         let entry = entry_delay(cell, port, delays);
-        let mut passages = SmallVec::new();
-        let mut add = |to: Option<Onward>, delay: Picoseconds| match to {
-            Some(Onward::Register(edge)) if !self.ticks(&edge) => {}
-            Some(to) => passages.push(Passage { to, delay: entry + delay }),
+        let mut arcs = SmallVec::new();
+        let mut add = |to: Option<ArcTarget>, delay: Picoseconds| match to {
+            Some(ArcTarget::Register(edge)) if !self.ticks(&edge) => {}
+            Some(to) => arcs.push(TimingArc { to, delay: entry + delay }),
             None => {}
         };
         match &cell.kind {
@@ -103,7 +103,7 @@ impl<'a> CellTiming<'a> {
                 }
             }
         }
-        passages
+        arcs
     }
 }
 
@@ -111,24 +111,24 @@ fn through_logic(
     logic: &LogicCell,
     port: Port,
     delays: &Delays,
-    add: &mut impl FnMut(Option<Onward>, Picoseconds),
+    add: &mut impl FnMut(Option<ArcTarget>, Picoseconds),
 ) {
-    let register = flip_flop_edge(logic).map(Onward::Register);
+    let register = flip_flop_edge(logic).map(ArcTarget::Register);
     match port {
         Port::Lut(pin) => {
             let pin = usize::from(pin);
             // An input that only the carry reads would close false loops.
             if logic.lut.depends_on(pin) {
                 let output = logic.output.filter(|_| logic.flip_flop.is_none());
-                add(output.map(Onward::Net), delays.lut_to_output[pin]);
-                add(logic.cascade.map(Onward::Net), delays.lut_to_cascade[pin]);
+                add(output.map(ArcTarget::Net), delays.lut_to_output[pin]);
+                add(logic.cascade.map(ArcTarget::Net), delays.lut_to_cascade[pin]);
                 add(register, delays.lut_setup[pin]);
             }
             if pin == 1 || pin == 2 {
-                add(logic.carry_out().map(Onward::Net), delays.lut_to_carry[pin]);
+                add(logic.carry_out().map(ArcTarget::Net), delays.lut_to_carry[pin]);
             }
         }
-        Port::CarryIn => add(logic.carry_out().map(Onward::Net), delays.carry),
+        Port::CarryIn => add(logic.carry_out().map(ArcTarget::Net), delays.carry),
         Port::Enable | Port::Reset => add(register, SETUP),
         _ => {}
     }
@@ -138,19 +138,19 @@ fn through_block(
     block: &Block,
     port: &str,
     delays: &Delays,
-    add: &mut impl FnMut(Option<Onward>, Picoseconds),
+    add: &mut impl FnMut(Option<ArcTarget>, Picoseconds),
 ) {
     let outputs = block.pins.iter().filter(|pin| pin.direction == Direction::Output);
-    let register = block_edge(block, port).map(Onward::Register);
+    let register = block_edge(block, port).map(ArcTarget::Register);
     match block.resource {
         Resource::GlobalBuffer => {
-            outputs.for_each(|pin| add(Some(Onward::Net(pin.net)), delays.global_buffer));
+            outputs.for_each(|pin| add(Some(ArcTarget::Net(pin.net)), delays.global_buffer));
         }
         Resource::Dsp => {
             let dsp = Dsp { block, delays };
             for output in outputs {
                 if let Some(delay) = dsp.through(port, &output.name) {
-                    add(Some(Onward::Net(output.net)), delay);
+                    add(Some(ArcTarget::Net(output.net)), delay);
                 }
             }
             if let Some(delay) = dsp.before_register(port) {
@@ -179,8 +179,8 @@ fn block_edge(block: &Block, port: &str) -> Option<ClockEdge> {
         Resource::I2c | Resource::Spi if port.starts_with("SB") => edge("SBCLKI", ""),
         Resource::Io => {
             let pin_type = PinType::of(block);
-            let (input, output) =
-                (edge("INPUT_CLK", "NEG_TRIGGER"), edge("OUTPUT_CLK", "NEG_TRIGGER"));
+            let input = edge("INPUT_CLK", "NEG_TRIGGER");
+            let output = edge("OUTPUT_CLK", "NEG_TRIGGER");
             let opposite = |edge: ClockEdge| ClockEdge { falling: !edge.falling, ..edge };
             match port {
                 "D_IN_0" => input.filter(|_| pin_type.registers_input()),

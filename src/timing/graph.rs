@@ -5,14 +5,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use typed_index_collections::TiVec;
+use typed_index_collections::{TiSlice, TiVec};
 
-use super::cells::{self, CellTiming, ClockEdge, Onward};
-use super::wires::{Course, Route};
-use crate::design::{CellId, Design, FalsePath, NetId, Pin, Port, Wiring};
+use super::PerConnection;
+use super::cells::{self, ArcTarget, CellTiming, ClockEdge};
+use super::wires::{DelayKey, MAX_PORT_OFFSET, WireClass};
+use crate::base::csr::Csr;
+use crate::base::ids::id;
+use crate::design::{CellId, Design, NetId, Pin, Port, Wiring};
 use crate::device::Picoseconds;
 use crate::netlist::Name;
-use crate::rows::Rows;
+
+id!(ConnectionId: u32);
+id! {
+    /// A net or a register input, as reached from one [`LaunchGroup`].
+    NodeId: u32
+}
 
 /// A net's way from its driver to one sink.
 #[derive(Clone, Copy, Debug)]
@@ -20,122 +28,168 @@ pub struct Connection {
     pub net: NetId,
     pub driver: CellId,
     pub sink: Pin,
-    pub course: Course,
+    pub delay_key: DelayKey,
 }
 
-/// A connection, and a passage through the cell at its end.
+/// A connection, and a timing arc through the cell at its end.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
-    pub from: u32,
-    pub to: u32,
-    pub connection: u32,
+    pub from: NodeId,
+    pub to: NodeId,
+    pub connection: ConnectionId,
     pub delay: Picoseconds,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Endpoint {
-    pub node: u32,
+    pub node: NodeId,
     /// The share of the period that its paths have: half, if they start on the other edge.
     pub share: f32,
 }
 
-/// A node is a net or a register input, as reached from one [`Start`].
 #[derive(Clone, Debug)]
 pub struct ClockGraph {
     pub clock: NetId,
     pub target_mhz: f32,
     pub target_is_default: bool,
     /// When each node's signal leaves a register, and minus infinity if it does not.
-    pub launches: Vec<Picoseconds>,
+    pub launches: TiVec<NodeId, Picoseconds>,
     /// In order of their `to` nodes, which are numbered so that every edge leads upwards.
     pub edges: Vec<Edge>,
     pub endpoints: Vec<Endpoint>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct TimingGraph {
-    pub connections: Vec<Connection>,
+    /// In the order of their sinks' cells.
+    pub connections: PerConnection<Connection>,
     pub clocks: Vec<ClockGraph>,
     /// A net of each combinational loop, at which the loop was cut.
     pub loops: Vec<NetId>,
 }
 
-/// A passage as seen from its far end.
-#[derive(Clone, Copy)]
-struct Feed {
-    net: NetId,
-    connection: u32,
-    delay: Picoseconds,
+impl Connection {
+    #[inline]
+    pub fn ends(&self, positions: &TiSlice<CellId, [f32; 2]>) -> [[f32; 2]; 2] {
+        [positions[self.driver], positions[self.sink.cell]]
+    }
 }
 
 impl TimingGraph {
     pub fn new(design: &Design, wiring: &Wiring) -> Self {
-        let mut connections = Vec::with_capacity(4 * design.cells.len());
-        let mut launches = design.per_net(None);
-        let mut into_nets = Vec::with_capacity(4 * design.cells.len());
-        let mut into_registers: BTreeMap<NetId, Vec<(Pin, ClockEdge, Feed)>> = BTreeMap::new();
+        let arcs = Arcs::collect(design, wiring);
+        let fan_ins = Csr::group(design.nets.len(), &arcs.into_nets);
+        let (order, loops) = topological_order(&fan_ins);
+        let cones = Cones { design, fan_ins, order, launches: arcs.launches };
+        let groups = cones.launch_groups();
+
+        let mut clocks = Vec::new();
+        for (clock, captures) in arcs.captures {
+            let mut graph = ClockGraph::empty(design, wiring, clock);
+            for group in groups.iter().filter(|group| group.edge.clock == clock) {
+                cones.add_paths(&mut graph, group, &captures);
+            }
+            if !graph.endpoints.is_empty() {
+                clocks.push(graph);
+            }
+        }
+        Self { connections: arcs.connections, clocks, loops }
+    }
+
+    pub fn per_connection<T: Clone>(&self, value: T) -> PerConnection<T> {
+        vec![value; self.connections.len()].into()
+    }
+
+    /// The connection that takes `net` to a LUT input of `cell`.
+    pub fn lut_input(&self, cell: CellId, net: NetId) -> Option<ConnectionId> {
+        let first = self.connections.raw.partition_point(|it| it.sink.cell < cell);
+        let onwards = self.connections.raw[first..].iter();
+        let mut into_cell = onwards.take_while(|it| it.sink.cell == cell);
+        let offset =
+            into_cell.position(|it| it.net == net && matches!(it.sink.port, Port::Lut(_)))?;
+        Some((first + offset).into())
+    }
+}
+
+/// A timing arc as seen from its target.
+#[derive(Clone, Copy)]
+struct FanIn {
+    net: NetId,
+    connection: ConnectionId,
+    delay: Picoseconds,
+}
+
+/// A timing arc that ends at a register.
+#[derive(Clone, Copy)]
+struct Capture {
+    pin: Pin,
+    edge: ClockEdge,
+    fan_in: FanIn,
+}
+
+/// Registers whose paths are timed alike.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct LaunchGroup {
+    edge: ClockEdge,
+    /// The false paths that start at them.
+    false_paths: Vec<usize>,
+}
+
+#[derive(Clone)]
+struct Launch {
+    group: LaunchGroup,
+    delay: Picoseconds,
+}
+
+/// The timing arcs of all cells, by what they lead to.
+struct Arcs {
+    connections: PerConnection<Connection>,
+    launches: TiVec<NetId, Option<Launch>>,
+    /// Each with the index of its net.
+    into_nets: Vec<(usize, FanIn)>,
+    /// By their clocks.
+    captures: BTreeMap<NetId, Vec<Capture>>,
+}
+
+impl Arcs {
+    fn collect(design: &Design, wiring: &Wiring) -> Self {
+        let mut arcs = Self {
+            connections: TiVec::with_capacity(4 * design.cells.len()),
+            launches: design.per_net(None),
+            into_nets: Vec::with_capacity(4 * design.cells.len()),
+            captures: BTreeMap::new(),
+        };
         for (id, cell) in design.cells.iter_enumerated() {
             let timing = CellTiming::new(design, wiring, cell);
-            cell.outputs().for_each(|(port, net)| launches[net] = timing.launch(port));
-            cell.inputs().for_each(|(port, net)| {
-                let Some(driver) = wiring.driver(net).filter(|_| !cell.is_clock_port(port)) else {
-                    return;
-                };
-                let (sink, connection) = (Pin { cell: id, port }, connections.len() as u32);
-                let course = course(design, wiring, net, driver, sink);
-                connections.push(Connection { net, driver: driver.cell, sink, course });
-                for passage in timing.passages(port) {
-                    let feed = Feed { net, connection, delay: passage.delay };
-                    match passage.to {
-                        Onward::Net(onward) => into_nets.push((onward.index(), feed)),
-                        Onward::Register(edge) => {
-                            into_registers.entry(edge.clock).or_default().push((sink, edge, feed));
-                        }
-                    }
-                }
-            });
-        }
-
-        let feeds = Rows::group(design.nets.len(), &into_nets);
-        let (order, loops) = topological_order(&feeds);
-        let exceptions = |net| {
-            let start = wiring.driver(net).map(|pin| &design.cells[pin.cell].name);
-            let applies = |path: &FalsePath| start.is_some_and(|name| includes(&path.from, name));
-            design.false_paths.iter().positions(applies).collect()
-        };
-        let launch = |(net, launch): (NetId, &Option<(ClockEdge, Picoseconds)>)| {
-            launch.map(|(edge, delay)| (Start { edge, exceptions: exceptions(net) }, delay))
-        };
-        let launches: TiVec<NetId, _> = launches.iter_enumerated().map(launch).collect();
-        let starts: BTreeSet<Start> =
-            launches.iter().flatten().map(|it| &it.0).dedup().cloned().collect();
-        let cones = Cones { feeds, order, launches };
-        let clocks = into_registers.into_iter().filter_map(|(clock, captures)| {
-            let target = design.target_of(wiring, clock);
-            let mut graph = ClockGraph {
-                clock,
-                target_mhz: target.unwrap_or(design.default_mhz),
-                target_is_default: target.is_none(),
-                launches: Vec::new(),
-                edges: Vec::new(),
-                endpoints: Vec::new(),
-            };
-            for start in starts.iter().filter(|start| start.edge.clock == clock) {
-                let is_timed = |(end, ..): &&(Pin, _, _)| {
-                    let ends_here = |&path: &usize| {
-                        includes(&design.false_paths[path].to, &design.cells[end.cell].name)
-                    };
-                    !start.exceptions.iter().any(ends_here)
-                };
-                cones.add_paths(
-                    &mut graph,
-                    start,
-                    &captures.iter().filter(is_timed).copied().collect_vec(),
-                );
+            for (port, net) in cell.outputs() {
+                let Some((edge, delay)) = timing.launch(port) else { continue };
+                let false_paths =
+                    design.false_paths.iter().positions(|it| includes(&it.from, &cell.name));
+                let group = LaunchGroup { edge, false_paths: false_paths.collect() };
+                arcs.launches[net] = Some(Launch { group, delay });
             }
-            (!graph.endpoints.is_empty()).then_some(graph)
-        });
-        Self { connections, clocks: clocks.collect(), loops }
+            for (port, net) in cell.inputs().filter(|&(port, _)| !cell.is_clock_port(port)) {
+                let Some(driver) = wiring.driver(net) else { continue };
+                let sink = Pin { cell: id, port };
+                let delay_key = delay_key(design, wiring, net, driver, sink);
+                arcs.add(Connection { net, driver: driver.cell, sink, delay_key }, &timing);
+            }
+        }
+        arcs
+    }
+
+    fn add(&mut self, connection: Connection, timing: &CellTiming) {
+        let id = self.connections.push_and_get_key(connection);
+        for arc in timing.arcs(connection.sink.port) {
+            let fan_in = FanIn { net: connection.net, connection: id, delay: arc.delay };
+            match arc.to {
+                ArcTarget::Net(target) => self.into_nets.push((target.index(), fan_in)),
+                ArcTarget::Register(edge) => {
+                    let capture = Capture { pin: connection.sink, edge, fan_in };
+                    self.captures.entry(edge.clock).or_default().push(capture);
+                }
+            }
+        }
     }
 }
 
@@ -143,119 +197,157 @@ fn includes(end: &Option<BTreeSet<Name>>, cell: &Name) -> bool {
     end.as_ref().is_none_or(|cells| cells.contains(cell))
 }
 
-fn course(design: &Design, wiring: &Wiring, net: NetId, driver: Pin, sink: Pin) -> Course {
-    let route = match driver.port {
-        Port::CarryOut => Route::Carry,
-        Port::Cascade => Route::Direct,
-        _ if wiring.is_global(net) => Route::Direct,
-        _ => cells::route_to(&design.cells[sink.cell], sink.port),
+fn delay_key(design: &Design, wiring: &Wiring, net: NetId, driver: Pin, sink: Pin) -> DelayKey {
+    let class = match driver.port {
+        Port::CarryOut => WireClass::Carry,
+        Port::Cascade => WireClass::Direct,
+        _ if wiring.is_global(net) => WireClass::Direct,
+        _ => cells::wire_class_into(&design.cells[sink.cell], sink.port),
     };
-    let [from, to] = [driver, sink].map(|pin| {
-        let cell = &design.cells[pin.cell];
-        let offset = |name| design.device.die().port_offset(cell.resource(), name);
-        // A few blocks have ports across the die, which no table of offsets covers.
-        cell.block_pin(pin.port)
-            .map_or([0, 0], |pin| offset(&pin.name).map(|along| along.clamp(-2, 4)))
-    });
-    Course::new(route, [0, 1].map(|axis| (to[axis] - from[axis]).clamp(-4, 4)))
+    let from = port_offset(design, driver);
+    let to = port_offset(design, sink);
+    let apart = |axis: usize| (to[axis] - from[axis]).clamp(-MAX_PORT_OFFSET, MAX_PORT_OFFSET);
+    DelayKey::new(class, [apart(0), apart(1)])
 }
 
-/// Nets in an order that puts each after its feeds, and the nets where loops made that impossible.
-fn topological_order(feeds: &Rows<Feed>) -> (Vec<NetId>, Vec<NetId>) {
+fn port_offset(design: &Design, pin: Pin) -> [i8; 2] {
+    let cell = &design.cells[pin.cell];
+    let Some(port) = cell.block_pin(pin.port) else { return [0, 0] };
+    let offset = design.device.die().port_offset(cell.resource(), &port.name);
+    // A few blocks have ports across the die, which no table of offsets covers.
+    offset.map(|along| along.clamp(-2, MAX_PORT_OFFSET))
+}
+
+/// Nets in an order that puts each after its fan-in, and the nets where loops made that impossible.
+fn topological_order(fan_ins: &Csr<FanIn>) -> (Vec<NetId>, Vec<NetId>) {
     #[derive(Clone, Copy, PartialEq)]
     enum Visit {
         New,
         Open,
         Done,
     }
-    let mut visits = vec![Visit::New; feeds.len()];
-    let (mut order, mut loops, mut stack) =
-        (Vec::with_capacity(feeds.len()), Vec::new(), Vec::new());
-    for root in 0..feeds.len() {
-        stack.extend((visits[root] == Visit::New).then(|| (root, feeds[root].iter())));
+    let mut visits: TiVec<NetId, _> = vec![Visit::New; fan_ins.len()].into();
+    let mut order = Vec::with_capacity(fan_ins.len());
+    let mut loops = Vec::new();
+    let mut stack = Vec::new();
+    for root in visits.keys() {
+        if visits[root] == Visit::New {
+            stack.push((root, fan_ins[root.index()].iter()));
+        }
         while let Some((net, rest)) = stack.last_mut() {
             visits[*net] = Visit::Open;
-            match rest.next().map(|feed| feed.net) {
-                Some(next) if visits[next.index()] == Visit::New => {
-                    stack.push((next.index(), feeds[next.index()].iter()))
-                }
-                Some(next) => loops.extend((visits[next.index()] == Visit::Open).then_some(next)),
-                None => {
-                    visits[*net] = Visit::Done;
-                    order.push(NetId::from(*net));
-                    stack.pop();
-                }
+            let Some(&FanIn { net: next, .. }) = rest.next() else {
+                visits[*net] = Visit::Done;
+                order.push(*net);
+                stack.pop();
+                continue;
+            };
+            match visits[next] {
+                Visit::New => stack.push((next, fan_ins[next.index()].iter())),
+                Visit::Open => loops.push(next),
+                Visit::Done => {}
             }
         }
     }
     (order, loops)
 }
 
-/// Registers whose paths are timed alike.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Start {
-    edge: ClockEdge,
-    /// The false paths that start at them.
-    exceptions: Vec<usize>,
-}
-
-struct Cones {
-    feeds: Rows<Feed>,
+/// The logic between the registers.
+struct Cones<'a> {
+    design: &'a Design,
+    fan_ins: Csr<FanIn>,
     order: Vec<NetId>,
-    launches: TiVec<NetId, Option<(Start, Picoseconds)>>,
+    launches: TiVec<NetId, Option<Launch>>,
 }
 
-impl Cones {
-    /// Adds the paths from the registers of `start` to `captures`.
-    fn add_paths(
-        &self,
-        graph: &mut ClockGraph,
-        start: &Start,
-        captures: &[(Pin, ClockEdge, Feed)],
-    ) {
-        let mut is_captured = vec![false; self.feeds.len()];
-        captures.iter().for_each(|(.., feed)| is_captured[feed.net.index()] = true);
-        for net in self.order.iter().rev() {
-            if is_captured[net.index()] {
-                self.feeds[net.index()]
-                    .iter()
-                    .for_each(|feed| is_captured[feed.net.index()] = true);
+impl Cones<'_> {
+    fn launch_groups(&self) -> BTreeSet<&LaunchGroup> {
+        self.launches.iter().flatten().map(|launch| &launch.group).dedup().collect()
+    }
+
+    fn is_false_path(&self, group: &LaunchGroup, capture: &Capture) -> bool {
+        let name = &self.design.cells[capture.pin.cell].name;
+        group.false_paths.iter().any(|&path| includes(&self.design.false_paths[path].to, name))
+    }
+
+    /// For each net, whether it leads to one of `captures`.
+    fn fan_in_cone(&self, captures: &[&Capture]) -> TiVec<NetId, bool> {
+        let mut is_in_cone = self.design.per_net(false);
+        for capture in captures {
+            is_in_cone[capture.fan_in.net] = true;
+        }
+        for &net in self.order.iter().rev() {
+            if is_in_cone[net] {
+                for fan_in in &self.fan_ins[net.index()] {
+                    is_in_cone[fan_in.net] = true;
+                }
             }
         }
+        is_in_cone
+    }
 
-        let mut node_of = vec![None; self.feeds.len()];
-        for &net in self.order.iter().filter(|net| is_captured[net.index()]) {
-            let launch = self.launches[net].as_ref().filter(|it| it.0 == *start).map(|it| it.1);
-            node_of[net.index()] = graph.add_node(launch, self.feeds[net.index()].iter(), &node_of);
+    /// Adds the paths from the registers of `group` to `captures`.
+    fn add_paths(&self, graph: &mut ClockGraph, group: &LaunchGroup, captures: &[Capture]) {
+        let captures = captures.iter().filter(|it| !self.is_false_path(group, it)).collect_vec();
+        let is_in_cone = self.fan_in_cone(&captures);
+
+        let mut node_of = self.design.per_net(None);
+        for &net in self.order.iter().filter(|&&net| is_in_cone[net]) {
+            let launch = self.launches[net].as_ref().filter(|launch| launch.group == *group);
+            let fan_ins = self.fan_ins[net.index()].iter();
+            node_of[net] = graph.add_node(launch.map(|launch| launch.delay), fan_ins, &node_of);
         }
-        // The inputs of a LUT end at one flip-flop, so they share a node.
-        let same_register = |a: &(Pin, _, _), b: &(Pin, _, _)| {
-            a.0.cell == b.0.cell && matches!((a.0.port, b.0.port), (Port::Lut(_), Port::Lut(_)))
-        };
-        for inputs in captures.chunk_by(same_register) {
-            let node = graph.add_node(None, inputs.iter().map(|(.., feed)| feed), &node_of);
-            let share = if inputs[0].1 == start.edge { 1.0 } else { 0.5 };
-            graph.endpoints.extend(node.map(|node| Endpoint { node, share }));
+        for inputs in captures.chunk_by(|a, b| share_a_lut(a.pin, b.pin)) {
+            let fan_ins = inputs.iter().map(|capture| &capture.fan_in);
+            let Some(node) = graph.add_node(None, fan_ins, &node_of) else { continue };
+            let share = if inputs[0].edge == group.edge { 1.0 } else { 0.5 };
+            graph.endpoints.push(Endpoint { node, share });
         }
     }
 }
 
+/// The inputs of a LUT end at one flip-flop, so they share an endpoint.
+fn share_a_lut(a: Pin, b: Pin) -> bool {
+    a.cell == b.cell && matches!((a.port, b.port), (Port::Lut(_), Port::Lut(_)))
+}
+
 impl ClockGraph {
+    fn empty(design: &Design, wiring: &Wiring, clock: NetId) -> Self {
+        let target = design.target_of(wiring, clock);
+        Self {
+            clock,
+            target_mhz: target.unwrap_or(design.default_mhz),
+            target_is_default: target.is_none(),
+            launches: TiVec::new(),
+            edges: Vec::new(),
+            endpoints: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn per_node<T: Clone>(&self, value: T) -> TiVec<NodeId, T> {
+        vec![value; self.launches.len()].into()
+    }
+
     /// Adds a node if a path reaches it.
     fn add_node<'a>(
         &mut self,
         launch: Option<Picoseconds>,
-        feeds: impl Iterator<Item = &'a Feed>,
-        node_of: &[Option<u32>],
-    ) -> Option<u32> {
-        let (to, edges_before) = (self.launches.len() as u32, self.edges.len());
-        self.edges.extend(feeds.filter_map(|&Feed { net, connection, delay }| {
-            Some(Edge { from: node_of[net.index()]?, to, connection, delay })
-        }));
-        let is_reached = launch.is_some() || self.edges.len() > edges_before;
-        is_reached.then(|| {
-            self.launches.push(launch.unwrap_or(f32::NEG_INFINITY));
-            to
-        })
+        fan_ins: impl Iterator<Item = &'a FanIn>,
+        node_of: &TiVec<NetId, Option<NodeId>>,
+    ) -> Option<NodeId> {
+        let to = self.launches.next_key();
+        let mut is_reached = launch.is_some();
+        for &FanIn { net, connection, delay } in fan_ins {
+            if let Some(from) = node_of[net] {
+                self.edges.push(Edge { from, to, connection, delay });
+                is_reached = true;
+            }
+        }
+        if !is_reached {
+            return None;
+        }
+        self.launches.push(launch.unwrap_or(f32::NEG_INFINITY));
+        Some(to)
     }
 }

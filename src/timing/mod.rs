@@ -1,36 +1,39 @@
-//! Static timing analysis for each clock, and the weights that steer the placer by it.
+//! Static timing analysis for each clock, and the criticality weights that steer the placer by it.
+//!
+//! The [`TimingGraph`] has the delays of the cells and never changes. The caller of
+//! [`Timer::update`] gives those of the wires.
 
 mod cells;
 mod dsp;
 mod graph;
 mod paths;
-mod shortcuts;
 #[cfg(test)]
 mod tests;
 mod weights;
 mod wires;
 
-pub use cells::{CellTiming, Onward};
-pub use graph::{Connection, TimingGraph};
+pub use cells::{ArcTarget, CellTiming};
+pub use graph::{Connection, ConnectionId, TimingGraph};
 pub use paths::{Hop, Path};
-pub use shortcuts::{CASCADE_PIN, Shortcuts};
-pub use wires::{Course, Route, Spot, WireDelays};
+pub use weights::Criticality;
+pub use wires::{DelayKey, TileKey, WireClass, WireDelays};
 
-use graph::ClockGraph;
+use std::sync::Arc;
 
-use typed_index_collections::TiVec;
+use typed_index_collections::{TiSlice, TiVec};
 
-use crate::design::{CellId, Design, NetId, Port, Wiring};
+use crate::design::{CellId, Design, NetId, Placement, Wiring};
 use crate::device::Picoseconds;
+use graph::{ClockGraph, NodeId};
 
-/// A timing graph, and its state for the latest delays that it was given.
+/// A value for each connection of a timing graph.
+pub type PerConnection<T> = TiVec<ConnectionId, T>;
+
+/// A timing graph, and its arrival times for the latest delays that it was given.
 #[derive(Clone)]
 pub struct Timer {
-    pub graph: TimingGraph,
-    /// The delay of each connection's wire.
-    wire_delays: Vec<Picoseconds>,
-    /// What each connection gains or loses by taking another LUT input than it has in the design.
-    pin_changes: Vec<Picoseconds>,
+    graph: Arc<TimingGraph>,
+    wire_delays: PerConnection<Picoseconds>,
     clocks: Vec<ClockState>,
 }
 
@@ -38,7 +41,7 @@ pub struct Timer {
 struct ClockState {
     /// The delay of each edge, wire and cell together.
     delays: Vec<Picoseconds>,
-    arrivals: Vec<Picoseconds>,
+    arrivals: TiVec<NodeId, Picoseconds>,
     period: Picoseconds,
 }
 
@@ -57,7 +60,7 @@ impl ClockTiming {
     }
 
     /// The period over the target's. Above one, the target is missed.
-    pub fn strain(&self) -> f32 {
+    pub fn period_ratio(&self) -> f32 {
         self.target_mhz / self.mhz()
     }
 }
@@ -65,48 +68,48 @@ impl ClockTiming {
 impl Timer {
     pub fn new(design: &Design, wiring: &Wiring) -> Self {
         let graph = TimingGraph::new(design, wiring);
-        let clocks = vec![ClockState::default(); graph.clocks.len()];
-        let zeros = vec![0.0; graph.connections.len()];
-        Self { wire_delays: zeros.clone(), pin_changes: zeros, clocks, graph }
+        Self {
+            wire_delays: graph.per_connection(0.0),
+            clocks: vec![ClockState::default(); graph.clocks.len()],
+            graph: Arc::new(graph),
+        }
     }
 
-    /// Times the design with its cells at `spots`.
-    pub fn update(&mut self, wires: &WireDelays, spots: &[Spot]) {
-        self.update_with(|c| {
-            wires.between(c.course, spots[c.driver.index()], spots[c.sink.cell.index()])
+    /// Times a placement by the table of wire delays.
+    pub fn of_placement(design: &Design, placement: &Placement) -> Self {
+        let wires = WireDelays::new(design.device.delays());
+        let tile_key = |cell: CellId| TileKey::of(placement[cell].tile);
+        let mut timer = Self::new(design, &Wiring::of(design));
+        timer.update(|_, connection| {
+            let Connection { driver, sink, delay_key, .. } = *connection;
+            wires.between(delay_key, tile_key(driver), tile_key(sink.cell))
         });
+        timer
     }
 
-    pub fn update_with(&mut self, wire_delay: impl Fn(&Connection) -> Picoseconds) {
-        let connections = self.graph.connections.iter().zip(&self.pin_changes);
-        for (delay, (connection, change)) in self.wire_delays.iter_mut().zip(connections) {
-            *delay = wire_delay(connection) + change;
+    pub fn graph(&self) -> &TimingGraph {
+        &self.graph
+    }
+
+    pub fn update(&mut self, wire_delay: impl Fn(ConnectionId, &Connection) -> Picoseconds) {
+        let connections = self.graph.connections.iter_enumerated();
+        for (delay, (id, connection)) in self.wire_delays.iter_mut().zip(connections) {
+            *delay = wire_delay(id, connection);
         }
         for (state, graph) in self.clocks.iter_mut().zip(&self.graph.clocks) {
             state.propagate(graph, &self.wire_delays);
         }
     }
 
-    /// Times every input of a free LUT as `I2`, for decisions that come before the choice of pins.
-    pub fn level_pins(&mut self, design: &Design) {
-        let (chained, delays) = (design.chained(), design.device.delays().lut_to_output);
-        for (change, connection) in self.pin_changes.iter_mut().zip(&self.graph.connections) {
-            if let (Port::Lut(pin), false) = (connection.sink.port, chained[connection.sink.cell]) {
-                *change = delays[2] - delays[usize::from(pin)];
-            }
-        }
+    /// Times cells that are not on tiles yet.
+    pub fn update_at(&mut self, wires: &WireDelays, positions: &TiSlice<CellId, [f32; 2]>) {
+        self.update(|_, connection| {
+            wires.continuous(connection.delay_key, connection.ends(positions))
+        });
     }
 
-    /// The delay of the wire that takes `net` to a LUT input of `cell`, if there is one.
-    pub fn wire_delay_into(&self, cell: CellId, net: NetId) -> Option<Picoseconds> {
-        let connections = &self.graph.connections;
-        let first = connections.partition_point(|connection| connection.sink.cell < cell);
-        let mut into_cell =
-            (first..connections.len()).take_while(|&index| connections[index].sink.cell == cell);
-        let index = into_cell.find(|&index| {
-            connections[index].net == net && matches!(connections[index].sink.port, Port::Lut(_))
-        })?;
-        Some(self.wire_delays[index] - self.pin_changes[index])
+    pub fn wire_delay(&self, connection: ConnectionId) -> Picoseconds {
+        self.wire_delays[connection]
     }
 
     /// When each net leaves its driver, at the latest. It is zero off the timed paths.
@@ -114,8 +117,8 @@ impl Timer {
         let mut arrivals = design.per_net(0.0f32);
         for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
             for edge in &graph.edges {
-                let latest = &mut arrivals[self.graph.connections[edge.connection as usize].net];
-                *latest = latest.max(state.arrivals[edge.from as usize]);
+                let latest = &mut arrivals[self.graph.connections[edge.connection].net];
+                *latest = latest.max(state.arrivals[edge.from]);
             }
         }
         arrivals
@@ -130,29 +133,33 @@ impl Timer {
         })
     }
 
-    /// The strain of the clock that is furthest from its target.
-    pub fn worst_strain(&self) -> f32 {
-        self.clocks().map(|clock| clock.strain()).fold(0.0, f32::max)
+    /// The clock that is furthest from its target.
+    pub fn worst_clock(&self) -> Option<ClockTiming> {
+        self.clocks().max_by(|a, b| a.period_ratio().total_cmp(&b.period_ratio()))
     }
 
-    /// For each connection, how much slower it can get before its clock strains more than the
-    /// worst one does now. It is infinite off the timed paths.
-    pub fn slacks(&self) -> Vec<Picoseconds> {
-        self.slacks_at(self.worst_strain())
+    pub fn worst_period_ratio(&self) -> f32 {
+        self.worst_clock().map_or(0.0, |clock| clock.period_ratio())
     }
 
-    fn slacks_at(&self, strain: f32) -> Vec<Picoseconds> {
-        let mut slacks = vec![f32::INFINITY; self.wire_delays.len()];
+    /// For each connection, how much slower it can get before its clock is further from its target
+    /// than the worst one is now. It is infinite off the timed paths.
+    pub fn slacks(&self) -> PerConnection<Picoseconds> {
+        self.slacks_at(self.worst_period_ratio())
+    }
+
+    fn slacks_at(&self, period_ratio: f32) -> PerConnection<Picoseconds> {
+        let mut slacks = self.graph.per_connection(f32::INFINITY);
         for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
-            let mut required = vec![f32::INFINITY; state.arrivals.len()];
+            let mut required = graph.per_node(f32::INFINITY);
             for end in &graph.endpoints {
-                required[end.node as usize] = end.share * strain * 1e6 / graph.target_mhz;
+                required[end.node] = end.share * period_ratio * 1e6 / graph.target_mhz;
             }
             for (edge, delay) in graph.edges.iter().zip(&state.delays).rev() {
-                let (from, needed) = (edge.from as usize, required[edge.to as usize] - delay);
-                required[from] = required[from].min(needed);
-                let slack = &mut slacks[edge.connection as usize];
-                *slack = slack.min(needed - state.arrivals[from]);
+                let needed = required[edge.to] - delay;
+                required[edge.from] = required[edge.from].min(needed);
+                let slack = &mut slacks[edge.connection];
+                *slack = slack.min(needed - state.arrivals[edge.from]);
             }
         }
         slacks
@@ -160,19 +167,17 @@ impl Timer {
 }
 
 impl ClockState {
-    fn propagate(&mut self, graph: &ClockGraph, wire_delays: &[Picoseconds]) {
+    fn propagate(&mut self, graph: &ClockGraph, wire_delays: &PerConnection<Picoseconds>) {
         self.delays.clear();
-        self.delays.extend(
-            graph.edges.iter().map(|edge| edge.delay + wire_delays[edge.connection as usize]),
-        );
-        self.arrivals.clone_from(&graph.launches);
+        self.delays
+            .extend(graph.edges.iter().map(|edge| edge.delay + wire_delays[edge.connection]));
+        self.arrivals.raw.clone_from(&graph.launches.raw);
         for (edge, delay) in graph.edges.iter().zip(&self.delays) {
-            let arrival = self.arrivals[edge.from as usize] + delay;
-            let latest = &mut self.arrivals[edge.to as usize];
+            let arrival = self.arrivals[edge.from] + delay;
+            let latest = &mut self.arrivals[edge.to];
             *latest = if arrival > *latest { arrival } else { *latest };
         }
-        let periods =
-            graph.endpoints.iter().map(|end| self.arrivals[end.node as usize] / end.share);
+        let periods = graph.endpoints.iter().map(|end| self.arrivals[end.node] / end.share);
         self.period = periods.fold(0.0, f32::max);
     }
 }

@@ -2,7 +2,7 @@
 
 use typed_index_collections::TiVec;
 
-use super::graph::{ClockGraph, Endpoint};
+use super::graph::{ClockGraph, Endpoint, NodeId};
 use super::{ClockState, Timer, cells};
 use crate::design::{CellId, Design, NetId};
 use crate::device::Picoseconds;
@@ -39,20 +39,24 @@ impl Timer {
         graph: &ClockGraph,
         state: &ClockState,
     ) -> Option<Path> {
-        let period = |end: &Endpoint| state.arrivals[end.node as usize] / end.share;
+        let period = |end: &Endpoint| state.arrivals[end.node] / end.share;
         let end = graph.endpoints.iter().max_by(|a, b| period(a).total_cmp(&period(b)))?;
-        let (mut node, mut hops, mut start) = (end.node, Vec::new(), None);
+        let mut node = end.node;
+        let mut hops = Vec::new();
+        let mut start = None;
         while let Some(index) = latest_edge_into(graph, state, node) {
             let edge = graph.edges[index];
-            let connection = &self.graph.connections[edge.connection as usize];
-            let (cell, port) = (connection.sink.cell, connection.sink.port);
+            let connection = &self.graph.connections[edge.connection];
+            let cell = connection.sink.cell;
+            let port = connection.sink.port;
             // Like nextpnr, this counts the multiplexer before an input as wire.
             let entry = cells::entry_delay(&design.cells[cell], port, design.device.delays());
-            let wire = self.wire_delays[edge.connection as usize] + entry;
+            let wire = self.wire_delays[edge.connection] + entry;
             hops.push(Hop { net: Some(connection.net), cell, wire, logic: edge.delay - entry });
-            (node, start) = (edge.from, Some(connection.driver));
+            node = edge.from;
+            start = Some(connection.driver);
         }
-        hops.push(Hop { net: None, cell: start?, wire: 0.0, logic: state.arrivals[node as usize] });
+        hops.push(Hop { net: None, cell: start?, wire: 0.0, logic: state.arrivals[node] });
         hops.reverse();
         Some(Path { clock: graph.clock, hops, has_half_period: end.share < 1.0 })
     }
@@ -60,9 +64,8 @@ impl Timer {
     /// For each clock, the slack of every register input against its target.
     pub fn endpoint_slacks(&self) -> impl Iterator<Item = Vec<Picoseconds>> {
         self.graph.clocks.iter().zip(&self.clocks).map(|(graph, state)| {
-            let slack = |end: &Endpoint| {
-                end.share * 1e6 / graph.target_mhz - state.arrivals[end.node as usize]
-            };
+            let slack =
+                |end: &Endpoint| end.share * 1e6 / graph.target_mhz - state.arrivals[end.node];
             graph.endpoints.iter().map(slack).collect()
         })
     }
@@ -79,13 +82,12 @@ impl Timer {
     }
 }
 
-fn latest_edge_into(graph: &ClockGraph, state: &ClockState, node: u32) -> Option<usize> {
+fn latest_edge_into(graph: &ClockGraph, state: &ClockState, node: NodeId) -> Option<usize> {
     let first = graph.edges.partition_point(|edge| edge.to < node);
-    let arrival =
-        |&index: &usize| state.arrivals[graph.edges[index].from as usize] + state.delays[index];
+    let arrival = |&index: &usize| state.arrivals[graph.edges[index].from] + state.delays[index];
     (first..graph.edges.len())
         .take_while(|&index| graph.edges[index].to == node)
         .max_by(|a, b| arrival(a).total_cmp(&arrival(b)))
         // The output of a DSP can have both a register and an input behind it.
-        .filter(|index| arrival(index) >= graph.launches[node as usize])
+        .filter(|index| arrival(index) >= graph.launches[node])
 }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::netlist::Bit;
-use crate::samples::{Builder, packed};
+use crate::testing::samples::{Builder, packed};
 
 const INVERT: u16 = 0x5555;
 /// IceStorm's figures for an HX part: clock to output, an input multiplexer, `I0` to the output,
@@ -14,7 +14,7 @@ const WIRE: f32 = 1000.0;
 fn timed(builder: &Builder) -> (Design, Timer) {
     let design = packed(&builder.netlist, "hx1k");
     let mut timer = Timer::new(&design, &Wiring::of(&design));
-    timer.update_with(|_| WIRE);
+    timer.update(|_, _| WIRE);
     (design, timer)
 }
 
@@ -77,8 +77,7 @@ fn weight_and_slack_single_out_the_critical_path() {
     add_path(&mut builder, [clock; 2], 2, "SB_DFF");
     add_path(&mut builder, [clock; 2], 4, "SB_DFF");
     let (_, timer) = timed(&builder);
-    let mut weights = vec![0.0; timer.graph.connections.len()];
-    timer.blend_weights(&mut weights, 0.02, 1.0);
+    let weights = Criticality::of(&timer, 0.02).weights;
     let timed = timer.slacks().into_iter().zip(weights).filter(|(slack, _)| slack.is_finite());
     let (critical, easy): (Vec<_>, Vec<_>) = timed.partition(|(slack, _)| slack.abs() < 1.0);
     assert_eq!((critical.len(), easy.len()), (4, 2));

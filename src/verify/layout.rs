@@ -5,8 +5,8 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 use super::Violations;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::device::{Device, Resource, Site};
-use crate::error::{Error, ErrorKind, Result};
 use crate::netlist::{Cell, Netlist};
 
 /// A cell on its site. It prints as both, for messages.

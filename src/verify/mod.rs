@@ -18,9 +18,9 @@ mod violations;
 
 use std::collections::BTreeMap;
 
+use crate::base::error::Result;
 use crate::design::{Design, Placement};
 use crate::device::{Device, Resource, Site};
-use crate::error::Result;
 use crate::netlist::Netlist;
 use layout::Layout;
 use nets::Nets;
@@ -59,7 +59,8 @@ pub fn verify(placed: &Netlist, device: Device) -> Result<Verdict> {
 pub fn verify_regions(design: &Design, placement: &Placement) -> Result<()> {
     let mut violations = Violations::default();
     for (id, region) in design.regions_of_cells().into_iter_enumerated() {
-        let (name, site) = (&design.cells[id].name, placement[id]);
+        let name = &design.cells[id].name;
+        let site = placement[id];
         if let Some(region) =
             region.map(|it| &design.regions[it]).filter(|it| !it.bounds.contains(site.tile))
         {

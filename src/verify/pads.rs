@@ -38,7 +38,8 @@ impl Registers {
         const UNREGISTERED_DATA: u64 = 0b10;
         const REGISTERED_ENABLE: u64 = 0b11;
         let pin_type = pad.cell.parameters.number("PIN_TYPE").unwrap_or(0);
-        let (data, enable) = (pin_type >> 2 & 0b11, pin_type >> 4 & 0b11);
+        let data = pin_type >> 2 & 0b11;
+        let enable = pin_type >> 4 & 0b11;
         let is_output = data != 0 || enable != 0;
         Self {
             input: pin_type & 1 == 0,
@@ -52,7 +53,8 @@ impl Registers {
 }
 
 fn check_shared_controls(a: Placed, b: Placed, violations: &mut Violations) {
-    let (of_a, of_b) = (Registers::of(a), Registers::of(b));
+    let of_a = Registers::of(a);
+    let of_b = Registers::of(b);
     let mut differ_in = |control: &str| {
         violations.add(format!("{a} and {b} differ in {control}"), "an IO tile has only one");
     };
@@ -62,7 +64,8 @@ fn check_shared_controls(a: Placed, b: Placed, violations: &mut Violations) {
         ("CLOCK_ENABLE", of_a.any(), of_b.any()),
     ] {
         // A net is routed to the tile even if its pad makes no use of it.
-        let (net_a, net_b) = (a.cell.net(port), b.cell.net(port));
+        let net_a = a.cell.net(port);
+        let net_b = b.cell.net(port);
         if net_a != net_b && (a_needs || net_a.is_some()) && (b_needs || net_b.is_some()) {
             differ_in(port);
         }

@@ -1,7 +1,7 @@
 //! A small legal placement, and for each rule a change to it that must be caught.
 
 use super::*;
-use crate::error::ErrorKind;
+use crate::base::error::ErrorKind;
 use crate::netlist::{Bit, Cell, Connection, Direction, Port, Value, Wire};
 
 /// A cell to a line: its name and site, then `PORT:net`, `PARAMETER=value` and `@ATTRIBUTE`.
@@ -248,7 +248,8 @@ fn a_long_list_of_violations_is_cut_short() {
 
 #[test]
 fn ports_must_be_on_their_pins() {
-    let (placed, device) = (Fixture::legal().0, Device::default());
+    let placed = Fixture::legal().0;
+    let device = Device::default();
     let [one, two] = ["1", "2"].map(|pin| device.pad_of_pin(pin).unwrap());
     verify_pins(&placed, device, &[("q[0]", one), ("q[1]", two), ("absent", one)]).unwrap();
     let message = verify_pins(&placed, device, &[("q[1]", one)]).unwrap_err().to_string();

@@ -22,7 +22,8 @@ struct Demand<'a> {
 
 impl<'a> Demand<'a> {
     fn of(placed: Placed<'a>) -> Self {
-        let (mut lut_inputs, mut controls) = (0, [None; 3]);
+        let mut lut_inputs = 0;
+        let mut controls = [None; 3];
         for connection in &placed.cell.connections {
             let Some(net) = connection.bits.first().and_then(|bit| bit.net()) else { continue };
             match connection.port.as_str() {

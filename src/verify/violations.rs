@@ -1,7 +1,7 @@
 //! Collects broken rules into one error.
 
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::device::Device;
-use crate::error::{Error, ErrorKind, Result};
 
 /// One fault tends to break a rule many times over, and the first few tell the story.
 const SHOWN: usize = 5;

@@ -69,7 +69,8 @@ fn the_router_leaves_every_cell_where_it_was_placed() {
     let workspace = Workspace::of("memory");
     workspace.place("").succeeds();
     workspace.route("--write routed.json").succeeds();
-    let (placed, routed) = (workspace.json(PLACED), workspace.json("routed.json"));
+    let placed = workspace.json(PLACED);
+    let routed = workspace.json("routed.json");
     assert_eq!(cells(&routed).count(), cells(&placed).count());
     for (name, cell) in cells(&placed) {
         assert_eq!(site(&top(&routed)["cells"][name]), site(cell), "{name}");

@@ -151,7 +151,8 @@ fn cells_stay_in_their_regions(flags: &str) {
     for (name, cell) in inner {
         let [x, y] =
             [0, 1].map(|at| site(cell).split('/').nth(at).unwrap()[1..].parse::<u8>().unwrap());
-        let (is_high, is_low) = (x >= 9 && y >= 11, x <= 4 && y <= 6);
+        let is_high = x >= 9 && y >= 11;
+        let is_low = x <= 4 && y <= 6;
         assert!(is_high || is_low, "{name}");
         if name.contains("line_SB_DFF") || kind(cell) == "ICESTORM_RAM" {
             assert_eq!(is_high, name.starts_with("left."), "{name}");

@@ -64,14 +64,14 @@ fn a_multiplier_whose_clock_is_tied_off_is_logic() {
 }
 
 /// IceStorm gives the multiplier 9.0 ns, a register behind it 6.5, and the adder 4.4.
-fn a_dsp_with_a_clock_is_timed_by_its_mode((mode, least_ns, most_ns): (&str, f64, f64)) {
+fn a_dsp_with_a_clock_is_timed_by_its_mode((mode, min_ns, max_ns): (&str, f64, f64)) {
     let body = format!(
         "reg [15:0] p; reg r; wire [31:0] o; assign y = r;
          always @(posedge clk) begin p <= {{p, a}}; r <= o[15]; end
          SB_MAC16 #({mode}) mac (.CLK(clk), .CE(1'b1), .A(p), .B(p), .O(o));"
     );
     let ns = 1000.0 / estimate(&design(UP5K, PINS, "", &body));
-    assert!((least_ns..most_ns).contains(&ns), "{ns}");
+    assert!((min_ns..max_ns).contains(&ns), "{ns}");
 }
 
 test_each!(a_dsp_with_a_clock_is_timed_by_its_mode {

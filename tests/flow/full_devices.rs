@@ -12,12 +12,15 @@ fn crowd(sets: &[usize], chains: &[usize]) -> Value {
     let mut builder = Builder::default();
     let [clock, input] = ["clock", "input"].map(|name| builder.input(name));
     let states: Vec<Value> = (0..sets.iter().sum()).map(|_| builder.net()).collect();
-    let (state, zero) = (|index: usize| &states[index % states.len()], json!("0"));
+    let state = |index: usize| &states[index % states.len()];
+    let zero = json!("0");
     let mut sums = Vec::new();
     for &length in chains {
         let mut carry = zero.clone();
         for bit in 0..length {
-            let (a, b, next) = (state(sums.len()), state(sums.len() + 5), builder.net());
+            let a = state(sums.len());
+            let b = state(sums.len() + 5);
+            let next = builder.net();
             sums.push(builder.lut(0x6996, [&zero, a, b, &carry]));
             if bit + 1 < length {
                 builder.cell(

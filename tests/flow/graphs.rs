@@ -12,7 +12,8 @@ fn the_laplacian_draws_a_ring_as_a_circle() {
     let edges = (0..100).map(|node| format!("n{node};n{}", (node + 1) % 100)).join("\r\n");
     workspace.write("ring.csv", &format!("\u{feff}Source;Target\r\n{edges}"));
     workspace.frazil("embed ring.csv --placer laplacian -o at.csv --report report.json").succeeds();
-    let (report, radius) = (workspace.json("report.json"), 2f64.sqrt());
+    let report = workspace.json("report.json");
+    let radius = 2f64.sqrt();
     let is_near =
         |key: &str, value: f64| (report[key].as_f64().unwrap() / value - 1.0).abs() < 1e-2;
     assert!(

@@ -37,7 +37,8 @@ fn wired_ports(packed: &Value) -> BTreeMap<&str, BTreeSet<&str>> {
 /// Every bit that is set outside the logic tiles and the routing, with its tile.
 fn configuration(workspace: &Workspace, bitstream: &str) -> BTreeSet<String> {
     let explained = workspace.run("icebox_explain", ["-A", bitstream]).succeeds();
-    let (mut tile, mut bits) = ("", BTreeSet::new());
+    let mut tile = "";
+    let mut bits = BTreeSet::new();
     for line in explained.lines().filter(|line| !line.is_empty()) {
         if line.starts_with('.') {
             tile = line;

@@ -43,7 +43,8 @@ fn a_cut_that_was_found_is_kept_apart_from_the_bound() {
     let workspace = Workspace::empty();
     workspace.frazil("generate random 60 0.2 -o graph.txt").succeeds();
     let said = workspace.frazil("bisect graph.txt -o halves.csv --report report.json").succeeds();
-    let (report, halves) = (workspace.json("report.json"), workspace.read("halves.csv"));
+    let report = workspace.json("report.json");
+    let halves = workspace.read("halves.csv");
     let [cut, bound] = ["cut", "lower_bound"].map(|key| report[key].as_f64().unwrap());
     assert!(0.0 < bound && bound < cut && report["least_tracks"] == bound as u64, "{report}");
     assert_mentions(&said, &[&format!("from {bound} to {cut}")]);

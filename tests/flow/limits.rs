@@ -63,7 +63,8 @@ fn a_small_hierarchy_that_unfolds() {
 #[test]
 fn a_net_of_5000_sinks_is_placed() {
     let mut netlist = Builder::default();
-    let (wide, mut last) = (netlist.input("wide"), netlist.input("first"));
+    let wide = netlist.input("wide");
+    let mut last = netlist.input("first");
     for _ in 0..5000 {
         last = netlist.lut(0x6666, [&wide, &last, &json!("0"), &json!("0")]);
     }

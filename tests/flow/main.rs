@@ -19,6 +19,7 @@ mod glitches;
 mod graphs;
 mod hard_blocks;
 mod interchange;
+mod layers;
 mod layouts;
 mod limits;
 mod options;

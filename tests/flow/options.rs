@@ -69,7 +69,8 @@ fn ports_are_on_the_pads_where_nextpnr_puts_their_pins() {
     workspace
         .nextpnr(NEXTPNR, "--pack-only --pcf-allow-unconstrained --write theirs.json")
         .succeeds();
-    let (ours, theirs) = (workspace.json(PLACED), workspace.json("theirs.json"));
+    let ours = workspace.json(PLACED);
+    let theirs = workspace.json("theirs.json");
     // `rising` is declared [0:2], so its least significant bit is `rising[2]`.
     for (port, position, name) in [
         ("clk", 0, "clk"),

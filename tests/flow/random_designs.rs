@@ -26,7 +26,8 @@ const HX8K: Die = ("--hx8k", 32 * 8, [32, 0, 0, 8]);
 
 /// Every fourth netlist has a chain that is taller than the die, and every other one has blocks.
 fn shape(seed: u64, (_, column, counts): Die) -> Shape {
-    let (is_tall, size) = (seed.is_multiple_of(4), 1 + seed as usize % 7);
+    let is_tall = seed.is_multiple_of(4);
+    let size = 1 + seed as usize % 7;
     let blocks =
         BLOCKS.iter().zip(counts).flat_map(|(&(kind, _), count)| vec![kind; count.min(size)]);
     Shape {

@@ -67,7 +67,8 @@ fn assert_keeps_keys_and_types(then: &Value, now: &Value, path: &str) {
 
 #[test]
 fn what_only_other_programs_read_keeps_its_keys_and_columns() {
-    let (then, now) = (samples(), samples());
+    let then = samples();
+    let now = samples();
     for command in [
         "place design.json --lp384 --pcf design.pcf -o out --report report.json",
         "compare design.json --lp384 --pcf design.pcf --json compare.json --csv compare.csv",

@@ -39,7 +39,8 @@ fn variants(text: &str, comment: &str) -> Vec<Vec<u8>> {
 /// `command` reads `file` and writes `out`.
 #[track_caller]
 fn assert_same_for_every_variant(workspace: &Workspace, file: &str, comment: &str, command: &str) {
-    let (clean, command) = (workspace.read(file), format!("{command} -o out"));
+    let clean = workspace.read(file);
+    let command = format!("{command} -o out");
     workspace.frazil(&command).succeeds();
     let expected = workspace.read("out");
     for (number, variant) in variants(&clean, comment).into_iter().enumerate() {
@@ -89,8 +90,8 @@ fn graphs_positions_and_floorplans() {
 }
 
 fn verilog_with_a_byte_order_mark(yosys: &str) {
-    let (workspace, source) =
-        (Workspace::empty(), Design::named("counter").companion("v").unwrap());
+    let workspace = Workspace::empty();
+    let source = Design::named("counter").companion("v").unwrap();
     let synthesize = |bytes: &[u8]| {
         fs::write(workspace.path("top.v"), bytes).unwrap();
         workspace.frazil(&format!("synth top.v --yosys {yosys} --deps rule -o {INPUT}")).succeeds();
@@ -121,7 +122,8 @@ fn paths_with_spaces_and_accents_and_a_gzipped_result() {
     let workspace = Workspace::of("counter");
     fs::create_dir(workspace.path("mes données")).unwrap();
     workspace.write("mes données/le café.v", &Design::named("counter").companion("v").unwrap());
-    let (frazil, placed) = (env!("CARGO_BIN_EXE_frazil"), "mes données/placé.json.gz");
+    let frazil = env!("CARGO_BIN_EXE_frazil");
+    let placed = "mes données/placé.json.gz";
     workspace.run(frazil, ["place", "mes données/le café.v", "-o", placed]).succeeds();
     workspace.run("gzip", ["--test", placed]).succeeds();
     workspace.run(frazil, ["route", placed, "--asc", "mes données/é é.asc"]).succeeds();

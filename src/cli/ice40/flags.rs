@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches};
 
+use crate::base::error::{Error, ErrorKind};
 use crate::cli::flags::{ConstraintFlags, DeviceFlags, ThreadFlags};
 use crate::cli::tuning::TuningFlags;
-use crate::compare::Contender;
-use crate::error::{Error, ErrorKind};
+use crate::flow::contest::Contender;
 
 /// Takes the place of nextpnr-ice40: frazil places, and the real nextpnr routes
 #[derive(clap::Parser)]

@@ -4,10 +4,12 @@ use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::Observer;
-use crate::cli::terminal::{Notes, harmless};
+use crate::base::text::printable_lines;
+use crate::cli::terminal::Notes;
 
 pub struct Journal {
     is_quiet: bool,
+    is_verbose: bool,
     state: Mutex<State>,
 }
 
@@ -18,8 +20,8 @@ struct State {
 }
 
 impl Journal {
-    pub fn new(is_quiet: bool) -> Self {
-        Self { is_quiet, state: Mutex::default() }
+    pub fn new(is_quiet: bool, is_verbose: bool) -> Self {
+        Self { is_quiet, is_verbose, state: Mutex::default() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -34,7 +36,7 @@ impl Journal {
     }
 
     pub fn error(&self, message: &str) {
-        self.line(&format!("ERROR: {}", harmless(message)));
+        self.line(&format!("ERROR: {}", printable_lines(message)));
     }
 
     /// frazil's own, which the router does not count.
@@ -49,17 +51,25 @@ impl Journal {
 
 impl Notes for Journal {
     fn note(&self, message: &str) {
-        harmless(message).lines().for_each(|line| self.line(&format!("Info: {line}")));
+        printable_lines(message).lines().for_each(|line| self.line(&format!("Info: {line}")));
     }
 }
 
 impl Observer for Journal {
+    fn wants_details(&self) -> bool {
+        self.is_verbose
+    }
+
+    fn detail(&self, line: &str) {
+        self.note(line);
+    }
+
     fn warning(&self, message: &str) {
         self.state().warnings += 1;
         self.caution(message);
     }
 
     fn caution(&self, message: &str) {
-        self.line(&format!("Warning: {}", harmless(message)));
+        self.line(&format!("Warning: {}", printable_lines(message)));
     }
 }

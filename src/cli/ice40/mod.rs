@@ -3,6 +3,7 @@
 mod flags;
 mod journal;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -11,9 +12,12 @@ use clap::{CommandFactory, Parser};
 
 use super::outputs::check_outputs;
 use super::terminal::{self, Notes};
-use crate::compare::Contender;
-use crate::nextpnr::{self, End, IMPOSTOR, Job, Need, Nextpnr, Original, PROBE, Stamp};
-use crate::{Error, ErrorKind, Netlist, Observer, Options, Placed, files, flow, interrupt};
+use crate::base::{files, interrupt};
+use crate::external::nextpnr::{self, End, IMPOSTOR, Need, Nextpnr, Original, PROBE};
+use crate::flow::contest::Contender;
+use crate::flow::retry;
+use crate::flow::via_nextpnr::{NextpnrRouter, NextpnrRun, Task};
+use crate::{Error, ErrorKind, Netlist, Observer, Options, Placed, flow};
 use flags::{Flags, Treatment};
 use journal::Journal;
 
@@ -38,7 +42,8 @@ pub fn main() -> ExitCode {
             return ExitCode::from(if usage.use_stderr() { FAILURE } else { 0 });
         }
     };
-    let journal = Journal::new(flags.quiet && !flags.version);
+    let is_verbose = flags.others.with(Treatment::Passed).any(|other| other.flag == "--verbose");
+    let journal = Journal::new(flags.quiet && !flags.version, is_verbose);
     let report = |outcome: Result<u8>| {
         outcome.unwrap_or_else(|error| {
             journal.error(&format!("{error:#}"));
@@ -61,7 +66,8 @@ pub fn main() -> ExitCode {
 
 /// Flows take what follows the first hyphen in the brackets for nextpnr's version.
 fn print_version(journal: &Journal) -> Result<u8> {
-    let (own, router) = (env!("CARGO_PKG_VERSION"), Nextpnr::find(None, Need::Either)?.version);
+    let own = env!("CARGO_PKG_VERSION");
+    let router = Nextpnr::find(None, Need::Either)?.version;
     journal.line(&format!(
         "frazil-ice40 {own} -- Next Generation Place and Route (Version nextpnr-{router})"
     ));
@@ -111,7 +117,7 @@ struct Session<'a> {
 impl Session<'_> {
     fn place_and_route(&self, has_scripts: bool) -> Result<u8> {
         let Self { flags, journal, nextpnr, .. } = self;
-        let mut options = self.options();
+        let options = self.options();
         journal.note(&format!(
             "Placing with frazil {}, routing with {}..",
             env!("CARGO_PKG_VERSION"),
@@ -119,33 +125,21 @@ impl Session<'_> {
         ));
         let packed =
             (has_scripts || !nextpnr.is_recent()).then(|| self.pack(has_scripts)).transpose()?;
-        let mut observer: &dyn Observer = *journal;
-        loop {
-            let placed =
-                self.place(packed.as_ref(), &options, std::mem::replace(&mut observer, &()))?;
-            if flags.warnings_are_errors && journal.warnings() > 0 {
-                return Err(Error::new(
-                    ErrorKind::Constraint,
-                    "with --Werror, the warnings above are errors",
-                )
-                .into());
-            }
-            let job = self.routing_job(&placed, packed.is_some())?;
-            let log = job.run_aloud(&mut |line| journal.line(line))?;
-            match log.end {
-                End::Exited(status) => {
-                    return self.deliver(&job, &placed, status.code(), log.failure());
-                }
-                _ if options.relief == Options::MOST_RELIEF => break,
-                _ => {
-                    journal.warning("the router has stalled; placing again, with more room for it")
-                }
-            }
-            (options.relief, options.seed) = (options.relief + 1, options.seed.wrapping_add(1));
+        if packed.is_some() && flags.no_route {
+            let headline = "--no-route needs nextpnr 0.7 or later, and no Python script";
+            return Err(Error::new(ErrorKind::Parameter, headline).into());
         }
-        Err(Error::new(ErrorKind::Tool, "the router stalls even on the loosest placement")
-            .help("try another --seed, a smaller design or a larger device")
-            .into())
+        let router = self.router();
+        let (placed, run) = retry::until_routed(&options, *journal, |options, observer| {
+            let placed = self.place(packed.as_ref(), options, observer)?;
+            let task = match packed {
+                Some(_) => Task::Bound(self.original, &placed),
+                None => Task::Placed(&placed),
+            };
+            let run = router.route(task, &mut |line| journal.line(line))?;
+            Ok((!run.has_stalled()).then_some((placed, run)))
+        })?;
+        self.deliver(&run, &placed)
     }
 
     fn options(&self) -> Options {
@@ -187,7 +181,7 @@ impl Session<'_> {
             "{reason}, so frazil adds no LUT cascades and regroups no logic.{remedy}"
         ));
         let mut job = self.original.job(&self.nextpnr)?;
-        self.add_scripts(&mut job).add(["--pack-only"]).add_path("--write", "packed.json");
+        job.add(self.scripts()).add(["--pack-only"]).add_path("--write", "packed.json");
         let log = job.run()?;
         if let Some(reason) = log.failure() {
             // frazil's own refusal says more, if it has one.
@@ -203,17 +197,12 @@ impl Session<'_> {
     }
 
     /// A script of nothing but clock targets reaches nextpnr in the PCF.
-    fn add_scripts<'j, 'n>(&self, job: &'j mut Job<'n>) -> &'j mut Job<'n> {
-        for script in self
-            .flags
-            .constraints
-            .pre_pack
-            .iter()
-            .filter(|_| self.original.constraints.python.is_some())
-        {
-            job.add(["--pre-pack"]).add([script]);
+    fn scripts(&self) -> Vec<OsString> {
+        if self.original.constraints.python.is_none() {
+            return Vec::new();
         }
-        job
+        let scripts = self.flags.constraints.pre_pack.iter();
+        scripts.flat_map(|script| ["--pre-pack".into(), script.into()]).collect()
     }
 
     fn place(
@@ -221,71 +210,57 @@ impl Session<'_> {
         packed: Option<&Netlist>,
         options: &Options,
         observer: &dyn Observer,
-    ) -> Result<Placed> {
+    ) -> Result<Placed, Error> {
         let Original { netlist, device, constraints, .. } = self.original;
         let placed = match packed {
             Some(packed) => flow::place_unchanged(packed, device, constraints, options, observer)?,
             None => flow::place(netlist, device, constraints, options, observer)?,
         };
         self.journal.note(&placed.report().to_string());
+        if self.flags.warnings_are_errors && self.journal.warnings() > 0 {
+            let headline = "with --Werror, the warnings above are errors";
+            return Err(Error::new(ErrorKind::Constraint, headline));
+        }
         Ok(placed)
     }
 
-    fn routing_job(&self, placed: &Placed, is_nextpnrs_packing: bool) -> Result<Job<'_>> {
-        let (flags, netlist) = (self.flags, placed.netlist());
-        let mut job = match is_nextpnrs_packing {
-            true => {
-                // A script can set targets that frazil knows nothing of, and those must stand.
-                let knows_all = self.original.constraints.python.is_none();
-                let targets = if knows_all { placed.clock_targets() } else { [].into() };
-                self.original.binding_job(&self.nextpnr, netlist, &targets)?
-            }
-            false => {
-                let stamp = Stamp::read(netlist)?.expect("frazil stamps what it places");
-                nextpnr::routing_job(&self.nextpnr, netlist, &stamp)?
-            }
-        };
-        if is_nextpnrs_packing && flags.no_route {
-            return Err(Error::new(
-                ErrorKind::Parameter,
-                "--no-route needs nextpnr 0.7 or later, and no Python script",
-            )
-            .into());
+    fn router(&self) -> NextpnrRouter<'_> {
+        let flags = self.flags;
+        let mut router = NextpnrRouter::new(&self.nextpnr, self.seed, flags.ignore_loops);
+        router.outputs = flags.outputs().iter().map(|(flag, _)| flag.to_string()).collect();
+        router.arguments = self.scripts();
+        if flags.no_route {
+            router.arguments.push("--no-route".into());
         }
-        self.add_scripts(&mut job)
-            .add(self.seed.map(|seed| format!("--seed={seed}")))
-            .add(flags.ignore_loops.then_some("--ignore-loops"))
-            .add(flags.no_route.then_some("--no-route"))
-            .add(flags.warnings_are_errors.then_some("--Werror"));
+        if flags.warnings_are_errors {
+            router.arguments.push("--Werror".into());
+        }
         for treatment in [Treatment::Passed, Treatment::Idle, Treatment::Hook] {
             // The second packing must be the same as the first.
             for other in flags.others.with(treatment).filter(|it| it.flag != "--promote-logic") {
-                job.add([&other.flag]).add(&other.value);
+                router.arguments.push(other.flag.as_str().into());
+                router.arguments.extend(other.value.clone());
             }
         }
-        for (index, (flag, _)) in flags.outputs().into_iter().enumerate() {
-            job.add_path(flag, &format!("output-{index}"));
-        }
-        Ok(job)
+        router
     }
 
     /// Like nextpnr, it writes the files even if a clock has missed its target.
-    fn deliver(
-        &self,
-        job: &Job,
-        placed: &Placed,
-        code: Option<i32>,
-        failure: Option<String>,
-    ) -> Result<u8> {
-        let Some(code) = code else {
-            return Err(Error::new(ErrorKind::Tool, failure.unwrap_or_default()).into());
+    fn deliver(&self, run: &NextpnrRun, placed: &Placed) -> Result<u8> {
+        let code = match run.log.end {
+            End::Exited(status) => status.code(),
+            _ => None,
         };
-        for (index, (flag, path)) in self.flags.outputs().iter().enumerate() {
-            let complete = |text| {
-                if *flag == "--write" { nextpnr::with_ports(text, placed.netlist()) } else { text }
+        let Some(code) = code else {
+            return Err(Error::new(ErrorKind::Tool, run.log.failure().unwrap_or_default()).into());
+        };
+        for (flag, path) in self.flags.outputs() {
+            let text = match flag {
+                "--write" => run.routed_netlist(placed.netlist()),
+                _ => run.output(flag),
             };
-            match job.folder.read_text(&format!("output-{index}")).map(complete) {
-                Ok(text) if code == 0 || code == 1 => files::replace(path, text.as_bytes())?,
+            match text {
+                Ok(text) if code == 0 || code == 1 => files::replace(&path, text.as_bytes())?,
                 Err(error) if code == 0 => return Err(error.into()),
                 _ => {}
             }

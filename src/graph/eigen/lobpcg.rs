@@ -11,7 +11,7 @@ use rand::RngExt;
 
 use super::multigrid::Multigrid;
 use super::{Accuracy, Entries, Pencil, Solution, laplacian};
-use crate::numeric::Rng;
+use crate::base::numeric::Rng;
 
 /// Over the three blocks.
 type Gram = SMatrix<f64, 12, 12>;
@@ -25,11 +25,13 @@ struct Block {
 
 /// The graph needs more than thirteen nodes, to have room for the three blocks.
 pub fn lobpcg(pencil: &Pencil, accuracy: Accuracy, rng: &mut Rng) -> Solution {
-    let (multigrid, bound) = (Multigrid::new(pencil.graph), pencil.upper_bound());
+    let multigrid = Multigrid::new(pencil.graph);
+    let bound = pencil.upper_bound();
     let zeros = vec![Entries::zeros(); pencil.masses.len()];
     let random = zeros.iter().map(|_| Entries::from_fn(|_, _| rng.random_range(-1.0..1.0)));
     let mut change = Block { vectors: zeros.clone(), images: zeros.clone() };
-    let (mut current, mut search) = (change.clone(), Block::of(pencil, random.collect()));
+    let mut current = change.clone();
+    let mut search = Block::of(pencil, random.collect());
     let mut iterations = 0;
     loop {
         let (values, mix) = rayleigh_ritz(pencil, [&current, &search, &change]);
@@ -110,7 +112,7 @@ fn gram(left: [&[Entries]; 3], right: [&[Entries]; 3], weights: Option<&[f64]>) 
             let weight = weights.map_or(1.0, |weights| weights[node]);
             for (sum, factor) in sums.iter_mut().zip([a.x, a.y, a.z, a.w]) {
                 let b = [b.x, b.y, b.z, b.w];
-                *sum = crate::numeric::lanes(|k| sum[k] + factor * weight * b[k]);
+                *sum = crate::base::numeric::lanes(|k| sum[k] + factor * weight * b[k]);
             }
         }
         let part = Matrix4::from_fn(|a, b| sums[a][b]);

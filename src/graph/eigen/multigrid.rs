@@ -44,7 +44,8 @@ impl<'a> Multigrid<'a> {
     }
 
     fn cycle(&self, level: usize, right: &[Entries]) -> Vec<Entries> {
-        let (graph, degrees) = (self.graph(level), &self.degrees[level]);
+        let graph = self.graph(level);
+        let degrees = &self.degrees[level];
         let relax = |x: &mut [Entries], node: usize| {
             let pull =
                 graph.neighbours(node).fold(right[node], |sum, (other, w)| sum + x[other] * w);

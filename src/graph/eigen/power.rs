@@ -9,13 +9,14 @@
 use rand::RngExt;
 
 use super::{Accuracy, Mode, Pencil, Solution};
-use crate::numeric::Rng;
+use crate::base::numeric::Rng;
 
 /// Judging a vector costs as much as a step.
 const STEPS_PER_CHECK: usize = 16;
 
 pub fn power_iteration(pencil: &Pencil, accuracy: Accuracy, rng: &mut Rng) -> Solution {
-    let (nodes, bound) = (pencil.graph.nodes(), pencil.upper_bound());
+    let nodes = pencil.graph.nodes();
+    let bound = pencil.upper_bound();
     let mut found = vec![orthonormal(pencil, vec![1.0; nodes], &[])];
     let mut solution = Solution { modes: Vec::new(), iterations: 0 };
     // What the first mode is off by stays in the residual of the second.

@@ -4,7 +4,7 @@ use itertools::{Itertools, iproduct};
 use rand::RngExt;
 
 use super::*;
-use crate::numeric::{Rng, stream};
+use crate::base::numeric::{Rng, stream};
 
 const TIGHT: Accuracy = Accuracy { tolerance: 1e-6, max_iterations: 200_000 };
 const SOLVERS: [fn(&Pencil, Accuracy, &mut Rng) -> Solution; 2] = [lobpcg, power_iteration];

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::{Column, Comparison, Row, Spread};
-use crate::table::csv_field;
+use crate::base::delimited::csv_field;
 
 const FORMAT_VERSION: u32 = 1;
 

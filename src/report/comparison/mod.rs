@@ -86,7 +86,8 @@ impl Entry {
     fn spread(&self, column: &Column) -> Option<Spread> {
         let values = self.figures().filter_map(|figures| column.value(figures));
         let values = values.sorted_by(f64::total_cmp).collect_vec();
-        let (&min, &max) = (values.first()?, values.last()?);
+        let &min = values.first()?;
+        let &max = values.last()?;
         let median = (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0;
         Some(Spread { median, min, max, ratio: None })
     }
@@ -103,7 +104,8 @@ impl Comparison {
         let columns = columns_of(entries);
         let row = |entry: &Entry| {
             let cell = |column| {
-                let (spread, base) = (entry.spread(column)?, entries[baseline].spread(column));
+                let spread = entry.spread(column)?;
+                let base = entries[baseline].spread(column);
                 let base = base
                     .map(|base| base.median)
                     .filter(|&median| column.has_ratio(median, spread.median));

@@ -5,7 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 
 use super::{Basis, Column, Comparison, Row, Spread};
-use crate::report::summary::printable;
+use crate::base::text::printable;
 
 /// The parts of one cell of the table. Those that do not apply are empty.
 #[derive(Default)]
@@ -148,7 +148,8 @@ impl Comparison {
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let lines = self.lines();
-        let (mut label_width, mut widths) = (0, vec![0; self.columns.len()]);
+        let mut label_width = 0;
+        let mut widths = vec![0; self.columns.len()];
         for line in &lines {
             let (Line::Cells(label, _) | Line::Remark(label, _)) = line;
             label_width = label_width.max(label.chars().count());

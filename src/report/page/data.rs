@@ -12,10 +12,10 @@ use super::Sheet;
 use super::names::{Names, Numbering};
 use super::sources::{self, Line, Origins};
 use crate::design::{ControlSet, Design, NetId, Pin, Wiring};
-use crate::history::{Curve, Frame, Moment, Places};
+use crate::place::history::{Curve, Frame, Moment, Places};
+use crate::report::congestion;
 use crate::report::cuts::Cuts;
 use crate::report::geometry::{self, PITCH, Plot};
-use crate::report::{Report, congestion};
 use crate::timing::{Hop, Timer};
 
 #[derive(Serialize)]
@@ -109,8 +109,10 @@ impl<'a> Data<'a> {
 impl<'a> Placement<'a> {
     fn new(sheet: &'a Sheet, Lists { words, lines }: &mut Lists<'a>) -> Self {
         let Sheet { design, placement, .. } = *sheet;
-        let (wiring, timer) = (Wiring::of(design), Report::time(design, placement));
-        let (origins, slacks) = (Origins::of(design, &wiring), timer.cell_slacks(design));
+        let wiring = Wiring::of(design);
+        let timer = Timer::of_placement(design, placement);
+        let origins = Origins::of(design, &wiring);
+        let slacks = timer.cell_slacks(design);
         let cell_names = design.cells.iter().map(|cell| cell.name.as_str());
         let names = Names::of(cell_names.chain(design.nets.iter().map(|net| net.name.as_str())));
 
@@ -169,7 +171,8 @@ fn describe(design: &Design, set: ControlSet) -> String {
 /// The clock that is furthest from its target comes first.
 fn clocks<'a>(sheet: &'a Sheet, wiring: &Wiring, timer: &Timer) -> Vec<Clock<'a>> {
     let all = timer.clocks().zip(timer.critical_paths(sheet.design)).zip(timer.endpoint_slacks());
-    let all = all.sorted_by(|((a, _), _), ((b, _), _)| b.strain().total_cmp(&a.strain()));
+    let all =
+        all.sorted_by(|((a, _), _), ((b, _), _)| b.period_ratio().total_cmp(&a.period_ratio()));
     let hop = |hop: &Hop| {
         (
             hop.net.map(NetId::index),

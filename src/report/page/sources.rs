@@ -10,8 +10,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
 
+use crate::base::files;
 use crate::design::{CellId, Design, NetId, Wiring};
-use crate::files;
 
 const LIBRARY_FILES: [&str; 12] = [
     "abc9_map.v",

@@ -245,7 +245,8 @@ impl Circuit {
         let next = self.select(flip_flop.enable, loaded, state);
         let at_once = if flip_flop.is_asynchronous { flip_flop.set_or_reset } else { LOW };
         let (set, reset) = if flip_flop.sets { (at_once, LOW) } else { (LOW, at_once) };
-        let (clock, falling) = (flip_flop.clock, Signal::from(flip_flop.is_falling));
+        let clock = flip_flop.clock;
+        let falling = Signal::from(flip_flop.is_falling);
         for (what, result) in
             [("next", next), ("set", set), ("reset", reset), ("clock", clock), ("falling", falling)]
         {

@@ -17,7 +17,8 @@ pub fn prove_equivalence(workspace: &Workspace) -> Result<(), String> {
     let source = Circuit::of_source(&source_netlist);
     let packed = Circuit::of_packed(&workspace.json(PLACED), &source_netlist);
 
-    let (mut expected, mut found) = (BTreeMap::new(), BTreeMap::new());
+    let mut expected = BTreeMap::new();
+    let mut found = BTreeMap::new();
     for (owner, after) in &packed.results {
         let before = source.results.get(owner).ok_or(format!("`{owner}` is not in the source"))?;
         for what in before.keys().chain(after.keys()) {
@@ -66,7 +67,8 @@ fn blif(
     results: &BTreeMap<String, Signal>,
 ) -> String {
     let name = |signal| variable(side, circuit, signal).unwrap_or(format!("n{signal}"));
-    let (inputs, outputs) = (variables.iter().join(" "), results.keys().join(" "));
+    let inputs = variables.iter().join(" ");
+    let outputs = results.keys().join(" ");
     let mut text = format!(".model {side}\n.inputs {inputs}\n.outputs {outputs}\n");
     for (signal, node) in circuit.nodes.iter().enumerate() {
         let Node::Gate { inputs, table } = node else { continue };

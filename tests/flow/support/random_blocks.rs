@@ -67,7 +67,8 @@ impl Generator {
         }
         let mut idle = Vec::new();
         if kind == PAD {
-            let (driver, data) = (self.rng.random_range(1..4), self.rng.random_range(0..4));
+            let driver = self.rng.random_range(1..4);
+            let data = self.rng.random_range(0..4);
             cell["parameters"]["PIN_TYPE"] = json!(format!("{driver:02b}{data:02b}00"));
             // The packer takes off what the mode ignores, which the proof would call a difference.
             idle.extend((driver == 1).then_some("OUTPUT_ENABLE"));

@@ -119,10 +119,11 @@ impl Generator {
     fn add_flip_flop(&mut self, q: &Value, clocks: &[Value], controls: &[Value], reset: &Value) {
         let (edge, clock) =
             self.pick(&[("", &clocks[0]), ("", &clocks[0]), ("N", &clocks[0]), ("", &clocks[1])]);
-        let (enabled, set_or_reset) =
-            (self.pick(&["", "E"]), self.pick(&["", "SR", "SS", "R", "S"]));
-        let (data, enable, synchronous) =
-            (self.any_bit(), self.pick(controls), self.pick(controls));
+        let enabled = self.pick(&["", "E"]);
+        let set_or_reset = self.pick(&["", "SR", "SS", "R", "S"]);
+        let data = self.any_bit();
+        let enable = self.pick(controls);
+        let synchronous = self.pick(controls);
         let mut ports = vec![("C", clock), ("D", &data)];
         if !enabled.is_empty() {
             ports.push(("E", &enable));

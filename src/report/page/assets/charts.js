@@ -1,6 +1,6 @@
 // Histograms and curves, as SVG.
 
-import { extent, shape } from "./dom.js";
+import { extent, shape } from "page/dom.js";
 
 const MARGIN = { left: 46, right: 12, top: 8, bottom: 20 };
 const HEIGHT = 130;

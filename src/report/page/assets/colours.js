@@ -1,8 +1,8 @@
 // The colourings and their legends. The categories are Okabe and Ito's and the ramps are viridis
 // and ColorBrewer's OrRd, all of which colour-blind people can read.
 
-import { element, extent, nanoseconds, swatch } from "./dom.js";
-import { state, update } from "./store.js";
+import { element, extent, nanoseconds, swatch } from "page/dom.js";
+import { state, update } from "page/store.js";
 
 export const CATEGORIES = [
   "#0072b2",

@@ -1,8 +1,8 @@
 // How much of the wire across each boundary of the die the nets need.
 
-import { curves } from "./charts.js";
-import { CATEGORIES } from "./colours.js";
-import { byId, element, swatch } from "./dom.js";
+import { curves } from "page/charts.js";
+import { CATEGORIES } from "page/colours.js";
+import { byId, element, swatch } from "page/dom.js";
 
 export function startCuts({ placements }) {
   const colour = (index) => CATEGORIES[index % CATEGORIES.length];

@@ -1,8 +1,8 @@
 // A canvas with one placement, and the mouse and keys that move the shared view.
 
-import { element } from "./dom.js";
-import { Painter } from "./painter.js";
-import { state, update, watch } from "./store.js";
+import { element } from "page/dom.js";
+import { Painter } from "page/painter.js";
+import { state, update, watch } from "page/store.js";
 
 export const ZOOM_STEP = 1.5;
 /** The tiles across the view at the closest zoom, and after a search. */

@@ -1,10 +1,10 @@
 // The panel that describes the selected cell or net.
 
-import { KINDS } from "./colours.js";
-import { reveal } from "./die.js";
-import { byId, element, nanoseconds } from "./dom.js";
-import { counterpart } from "./model.js";
-import { state, watch } from "./store.js";
+import { KINDS } from "page/colours.js";
+import { reveal } from "page/die.js";
+import { byId, element, nanoseconds } from "page/dom.js";
+import { counterpart } from "page/model.js";
+import { state, watch } from "page/store.js";
 
 const MOST_SINKS = 200;
 const ADVICE = [

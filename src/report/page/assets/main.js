@@ -1,15 +1,15 @@
 // Reads the data, and starts each part of the page.
 
-import { makeColouring, readTheme } from "./colours.js";
-import { startCuts } from "./cuts.js";
-import { DieView, ZOOM_STEP, showWholeDie, zoomBy } from "./die.js";
-import { byId } from "./dom.js";
-import { startInspector } from "./inspector.js";
-import { readModel } from "./model.js";
-import { startSearch } from "./search.js";
-import { startStages } from "./stages.js";
-import { state, update, watch } from "./store.js";
-import { startTiming } from "./timing.js";
+import { makeColouring, readTheme } from "page/colours.js";
+import { startCuts } from "page/cuts.js";
+import { DieView, ZOOM_STEP, showWholeDie, zoomBy } from "page/die.js";
+import { byId } from "page/dom.js";
+import { startInspector } from "page/inspector.js";
+import { readModel } from "page/model.js";
+import { startSearch } from "page/search.js";
+import { startStages } from "page/stages.js";
+import { state, update, watch } from "page/store.js";
+import { startTiming } from "page/timing.js";
 
 function startTheme() {
   const apply = () => {

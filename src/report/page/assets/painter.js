@@ -1,7 +1,7 @@
 // Paints one placement. All coordinates are the die's; the caller has set the transform.
 
-import { clockOf, counterpart, frameAt } from "./model.js";
-import { state } from "./store.js";
+import { clockOf, counterpart, frameAt } from "page/model.js";
+import { state } from "page/store.js";
 
 /** The width of a cell, in pixels, from which its name fits. */
 const NAMED_FROM = 84;

@@ -1,7 +1,7 @@
 // The search box: cells and nets by a part of their name, and cells by their site or tile.
 
-import { reveal } from "./die.js";
-import { byId, element } from "./dom.js";
+import { reveal } from "page/die.js";
+import { byId, element } from "page/dom.js";
 
 const MOST_MATCHES = 40;
 

@@ -1,9 +1,9 @@
 // The slider through the stages of placement, and the curves that it runs along.
 
-import { curves } from "./charts.js";
-import { CATEGORIES } from "./colours.js";
-import { byId, element, swatch } from "./dom.js";
-import { update } from "./store.js";
+import { curves } from "page/charts.js";
+import { CATEGORIES } from "page/colours.js";
+import { byId, element, swatch } from "page/dom.js";
+import { update } from "page/store.js";
 
 const STAGE_TITLES = { global: "Spreading", refine: "Annealing" };
 

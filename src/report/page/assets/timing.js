@@ -1,10 +1,10 @@
 // Each placement's critical path, hop by hop, and its slack histogram, for the chosen clock.
 
-import { histograms } from "./charts.js";
-import { byId, element, nanoseconds } from "./dom.js";
-import { describeSource, linkTo } from "./inspector.js";
-import { clockOf } from "./model.js";
-import { state, update, watch } from "./store.js";
+import { histograms } from "page/charts.js";
+import { byId, element, nanoseconds } from "page/dom.js";
+import { describeSource, linkTo } from "page/inspector.js";
+import { clockOf } from "page/model.js";
+import { state, update, watch } from "page/store.js";
 
 const sum = (hops, part) => hops.reduce((total, hop) => total + hop[part], 0);
 

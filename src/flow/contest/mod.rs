@@ -1,0 +1,67 @@
+//! Placements of one design, side by side: from files, or from a contest that makes them.
+
+mod identity;
+mod runs;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use itertools::Itertools;
+
+pub use runs::{Contender, Contest};
+
+use crate::base::error::Result;
+use crate::flow::Placed;
+use crate::report::{self, Comparison, Entry, Run};
+use crate::timing::Path;
+
+/// A placement to draw.
+pub struct Exhibit {
+    pub label: String,
+    pub placed: Placed,
+    pub routed_paths: Vec<Path>,
+}
+
+pub struct Compared {
+    pub table: Comparison,
+    pub exhibits: Vec<Exhibit>,
+}
+
+impl Compared {
+    /// Ratios are to the first placement by nextpnr, else to the first of all.
+    pub fn of_placements(mut placements: Vec<(String, Placed)>) -> Result<Self> {
+        identity::require_one_design(&placements)?;
+        share_targets(&mut placements);
+        let entry = |(label, placed): &(String, Placed)| Entry {
+            label: label.clone(),
+            runs: vec![Run::of(placed.figures())],
+        };
+        let entries: Vec<Entry> = placements.iter().map(entry).collect();
+        let is_nextpnrs = |(_, placed): &(String, Placed)| placed.netlist().is_placed_by_nextpnr();
+        let baseline = placements.iter().position(is_nextpnrs).unwrap_or(0);
+        // nextpnr forgets the name of the design.
+        let design =
+            &placements[placements.iter().position(|it| !is_nextpnrs(it)).unwrap_or(0)].1.design;
+        let table = Comparison::new(&design.name, design.device, None, &entries, baseline);
+        let exhibit = |(label, placed)| Exhibit { label, placed, routed_paths: Vec::new() };
+        Ok(Self { table, exhibits: placements.into_iter().map(exhibit).collect() })
+    }
+
+    pub fn to_html(&self, source_folders: &[PathBuf]) -> String {
+        let sheets =
+            self.exhibits.iter().map(|it| it.placed.sheet(it.label.clone(), &it.routed_paths));
+        report::page(&self.table, &sheets.collect::<Vec<_>>(), source_folders)
+    }
+}
+
+/// Only frazil's files record the targets of their clocks, and slack compares only against the same.
+fn share_targets(placements: &mut [(String, Placed)]) {
+    let clocks = placements.iter().flat_map(|(_, placed)| &placed.report().clocks);
+    let defaults_first = clocks.sorted_by_key(|clock| !clock.target_is_default);
+    let targets: BTreeMap<String, f32> =
+        defaults_first.map(|clock| (clock.name.clone(), clock.target_mhz)).collect();
+    for (_, Placed { design, .. }) in placements {
+        let target = |net| Some((net, *targets.get(design.user_name(net))?));
+        design.clock_targets = design.nets.keys().filter_map(target).collect();
+    }
+}

@@ -1,0 +1,72 @@
+//! A finished placement, and the files that can be made of it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use crate::base::error::Result;
+use crate::base::files;
+use crate::design::{Design, Placement, Wiring};
+use crate::netlist::Netlist;
+use crate::place::history::History;
+use crate::report::{self, Comparison, Entry, Figures, Report, Run, Sheet};
+use crate::timing;
+
+/// A legal placement.
+#[derive(Debug)]
+pub struct Placed {
+    pub(super) netlist: Netlist,
+    pub(super) report: Report,
+    pub(crate) design: Design,
+    pub(super) placement: Placement,
+    pub(crate) history: History,
+}
+
+impl Placed {
+    /// The packed netlist, with a site on every cell.
+    pub fn netlist(&self) -> &Netlist {
+        &self.netlist
+    }
+
+    /// Its figures.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Writes the netlist as JSON. If that fails, a file that was there stays whole.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        files::replace(path.as_ref(), self.netlist.to_json().as_bytes())
+    }
+
+    /// A picture of the die.
+    pub fn to_svg(&self) -> String {
+        report::draw(&self.design, &self.placement, &self.report)
+    }
+
+    /// A page to explore it in, which opens offline. It quotes the Verilog that it finds in
+    /// `source_folders`, and has the stages if [`Options::history`](crate::Options::history) was set.
+    pub fn to_html(&self, source_folders: &[PathBuf]) -> String {
+        let label = if self.netlist.is_placed_by_nextpnr() { "nextpnr" } else { "frazil" };
+        let entry = Entry { label: label.into(), runs: vec![Run::of(self.figures())] };
+        let comparison = Comparison::new(&self.design.name, self.design.device, None, &[entry], 0);
+        report::page(&comparison, &[self.sheet(label.into(), &[])], source_folders)
+    }
+
+    /// The clocks that have a target of their own, by their names in the netlist.
+    pub(crate) fn clock_targets(&self) -> BTreeMap<&str, f32> {
+        let targets = self.design.resolved_targets(&Wiring::of(&self.design));
+        targets.into_iter().map(|(net, mhz)| (self.design.nets[net].name.as_str(), mhz)).collect()
+    }
+
+    pub(crate) fn figures(&self) -> Figures {
+        Figures::estimated(&self.report, &self.design)
+    }
+
+    pub(crate) fn sheet<'a>(
+        &'a self,
+        label: String,
+        routed_paths: &'a [timing::Path],
+    ) -> Sheet<'a> {
+        let Self { design, placement, history, .. } = self;
+        Sheet { label, design, placement, history, routed_paths }
+    }
+}

@@ -1,0 +1,243 @@
+//! The Bookshelf formats of the GSRC benchmarks: `.blocks`, `.nets` and `.pl`.
+
+use std::fmt::Write;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::{Block, Pin, Plot, Problem};
+use crate::base::csr::Csr;
+use crate::base::error::{Error, ErrorKind, Result, nearest_name};
+use crate::base::{limits, text};
+
+/// Within these, areas and their squares stay far from the limits of a float.
+pub const LENGTHS: std::ops::RangeInclusive<f64> = 1e-9..=1e15;
+
+/// The name of a file, and its text.
+pub type File<'a> = (&'a str, &'a str);
+
+struct Line<'a> {
+    file: &'a str,
+    number: usize,
+    words: Vec<&'a str>,
+}
+
+fn lines<'a>((file, text): File<'a>) -> Result<impl Iterator<Item = Line<'a>>> {
+    let lines = text::lines(text, file)?.map(move |(number, line)| {
+        let words = line.split('#').next().unwrap_or_default().split_whitespace();
+        Line { file, number, words: words.collect() }
+    });
+    Ok(lines.filter(|line| {
+        !matches!(line.words[..], [] | ["UCSC" | "UCLA", "blocks" | "nets" | "pl", _])
+    }))
+}
+
+impl Line<'_> {
+    fn error(&self, headline: impl Into<String>) -> Error {
+        Error::new(ErrorKind::Graph, headline).at(format_args!("{}:{}", self.file, self.number))
+    }
+
+    fn number(&self, word: &str) -> Result<f64> {
+        let number = word.parse().ok().filter(|value: &f64| value.abs() <= *LENGTHS.end());
+        number.ok_or_else(|| {
+            self.error(format!("`{word}` is not a usable number"))
+                .help("write it with a decimal point, and below 1e15")
+        })
+    }
+
+    fn positive(&self, value: f64, what: &str) -> Result<f64> {
+        LENGTHS
+            .contains(&value)
+            .then_some(value)
+            .ok_or_else(|| self.error(format!("{value} is no usable {what}")))
+    }
+
+    /// For a line such as `NumNets : 885`, with or without the spaces.
+    fn count(&self) -> Result<Option<(String, usize)>> {
+        let text = self.words.join(" ");
+        let Some((key, rest)) = text.split_once(':').map(|(key, rest)| (key.trim(), rest)) else {
+            return Ok(None);
+        };
+        if key.contains(' ') || !(key.starts_with("Num") || key == "NetDegree") {
+            return Ok(None);
+        }
+        let count = rest.split_whitespace().next().and_then(|word| word.parse().ok());
+        Ok(Some((
+            key.to_owned(),
+            count.ok_or_else(|| self.error(format!("`{key}` needs a count")))?,
+        )))
+    }
+
+    fn require_count(&self, declared: usize, found: usize, things: &str) -> Result<()> {
+        let headline = format!("this line says {declared} {things}, but there are {found}");
+        (declared == found)
+            .then_some(())
+            .ok_or_else(|| self.error(headline).help("check whether the file is whole"))
+    }
+}
+
+/// The outline is left for the caller to set. Of the `.pl` file, only terminals and `/FIXED` blocks count.
+pub fn read(blocks: File, nets: File, places: File) -> Result<Problem> {
+    let mut problem = Problem {
+        outline: [0.0; 2],
+        blocks: Vec::new(),
+        terminals: Vec::new(),
+        nets: Csr::default(),
+    };
+    let pins = read_blocks(blocks, &mut problem)?;
+    let find = |line: &Line| {
+        pins.get(line.words[0]).copied().ok_or_else(|| {
+            let error =
+                line.error(format!("`{}` has no block or terminal `{}`", blocks.0, line.words[0]));
+            let nearest = nearest_name(line.words[0], pins.keys().copied());
+            nearest
+                .into_iter()
+                .fold(error, |error, name| error.help(format!("did you mean `{name}`?")))
+        })
+    };
+    problem.nets = read_nets(nets, find)?;
+    for line in lines(places)? {
+        let [_, x, y, ref rest @ ..] = line.words[..] else {
+            return Err(line.error("a name needs its x and y"));
+        };
+        let point = [line.number(x)?, line.number(y)?];
+        match find(&line)? {
+            Pin::Terminal(terminal) => problem.terminals[terminal].1 = point,
+            Pin::Block(block) if rest.iter().any(|word| word.to_uppercase().contains("FIXED")) => {
+                let block = &mut problem.blocks[block];
+                let hard = Block::hard(block.name.clone(), fixed_size(block, &line, rest)?);
+                *block = Block { fixed: Some(point), ..hard };
+            }
+            Pin::Block(_) => {}
+        }
+    }
+    if let Some((name, _)) = problem.terminals.iter().find(|terminal| terminal.1[0].is_nan()) {
+        let error = Error::new(ErrorKind::Graph, format!("terminal `{name}` has no position"));
+        return Err(error.at(places.0).help(format!("add a line such as `{name} 0 10`")));
+    }
+    Ok(problem)
+}
+
+/// By the line's `DIMS`, or else by its orientation. A soft block is then as square as it can be.
+fn fixed_size(block: &Block, line: &Line, words: &[&str]) -> Result<[f64; 2]> {
+    let words = words.iter().flat_map(|word| word.split(['=', '(', ',', ')', ':']));
+    let words = words.filter(|word| !word.is_empty()).collect_vec();
+    if let Some(at) = words.iter().position(|&word| word == "DIMS") {
+        let side =
+            |at: usize, what| line.positive(line.number(words.get(at).unwrap_or(&""))?, what);
+        return Ok([side(at + 1, "width")?, side(at + 2, "height")?]);
+    }
+    let [width, height] = block.size_near(block.area.sqrt(), [f64::INFINITY; 2]);
+    let is_turned = words.iter().any(|word| ["E", "W", "FE", "FW"].contains(word));
+    Ok(if is_turned { [height, width] } else { [width, height] })
+}
+
+fn read_blocks<'a>(file: File<'a>, problem: &mut Problem) -> Result<FxHashMap<&'a str, Pin>> {
+    let mut pins = FxHashMap::default();
+    let mut counts = Vec::new();
+    for line in lines(file)? {
+        if let Some(count) = line.count()? {
+            counts.push((line, count));
+            continue;
+        }
+        let name = line.words[0];
+        let kind = line.words.get(1).map(|kind| kind.to_lowercase());
+        let pin = if kind.as_deref() == Some("terminal") {
+            problem.terminals.push((name.to_owned(), [f64::NAN; 2]));
+            Pin::Terminal(problem.terminals.len() - 1)
+        } else {
+            problem.blocks.push(read_block(&line, kind.as_deref())?);
+            Pin::Block(problem.blocks.len() - 1)
+        };
+        if pins.insert(name, pin).is_some() {
+            return Err(line.error(format!("`{name}` is defined twice")));
+        } else if problem.blocks.len() > limits::FLOORPLAN_BLOCKS {
+            return Err(line.error(format!(
+                "there are more than {} blocks, which is the limit",
+                limits::FLOORPLAN_BLOCKS
+            )));
+        }
+    }
+    let hard = problem.blocks.iter().filter(|block| block.height.is_some()).count();
+    for (line, (key, count)) in counts {
+        match key.as_str() {
+            "NumSoftRectangularBlocks" => {
+                line.require_count(count, problem.blocks.len() - hard, "soft blocks")?
+            }
+            "NumHardRectilinearBlocks" => line.require_count(count, hard, "hard blocks")?,
+            "NumTerminals" => line.require_count(count, problem.terminals.len(), "terminals")?,
+            _ => {}
+        }
+    }
+    if problem.blocks.is_empty() {
+        return Err(Error::new(ErrorKind::Graph, "the file has no blocks").at(file.0));
+    }
+    Ok(pins)
+}
+
+fn read_block(line: &Line, kind: Option<&str>) -> Result<Block> {
+    const USAGE: &str = "write `NAME softrectangular AREA MIN MAX`, `NAME hardrectilinear 4 (0, 0) (0, H) (W, H) (W, 0)` or `NAME terminal`";
+    let name = line.words[0].to_owned();
+    let numbers = line.words.iter().skip(2).flat_map(|word| word.split(['(', ')', ',']));
+    let numbers: Vec<f64> =
+        numbers.filter(|word| !word.is_empty()).map(|word| line.number(word)).try_collect()?;
+    match (kind, &numbers[..]) {
+        (Some("softrectangular"), &[area, a, b]) => {
+            let aspects = [
+                line.positive(a.min(b), "aspect ratio")?,
+                line.positive(a.max(b), "aspect ratio")?,
+            ];
+            Ok(Block::soft(name, line.positive(area, "area")?, aspects))
+        }
+        (Some("hardrectilinear"), [4.0, corners @ ..]) if corners.len() == 8 => {
+            let side = |axis: usize| {
+                let along = corners
+                    .iter()
+                    .skip(axis)
+                    .step_by(2)
+                    .copied()
+                    .sorted_by(f64::total_cmp)
+                    .collect_vec();
+                let is_upright = along[0] == along[1] && along[2] == along[3];
+                is_upright
+                    .then(|| along[3] - along[0])
+                    .ok_or_else(|| line.error(format!("`{name}` is no rectangle")))
+            };
+            let size = [line.positive(side(0)?, "width")?, line.positive(side(1)?, "height")?];
+            Ok(Block::hard(name, size))
+        }
+        _ => Err(line.error(format!("`{name}` is neither a rectangle nor a terminal")).help(USAGE)),
+    }
+}
+
+fn read_nets(file: File, find: impl Fn(&Line) -> Result<Pin>) -> Result<Csr<Pin>> {
+    let (mut nets, mut total): (Vec<(Line, usize, Vec<Pin>)>, _) = (Vec::new(), None);
+    for line in lines(file)? {
+        match (line.count()?, nets.last_mut()) {
+            (Some((key, degree)), _) if key == "NetDegree" => nets.push((line, degree, Vec::new())),
+            (Some((key, count)), _) if key == "NumNets" => total = Some((line, count)),
+            (Some(_), _) => {}
+            (None, Some((.., pins))) => pins.push(find(&line)?),
+            (None, None) => return Err(line.error("a pin stands before the first `NetDegree`")),
+        }
+    }
+    nets.iter()
+        .try_for_each(|(line, degree, pins)| line.require_count(*degree, pins.len(), "pins"))?;
+    total.iter().try_for_each(|(line, count)| line.require_count(*count, nets.len(), "nets"))?;
+    let distinct =
+        nets.into_iter().map(|(.., pins)| pins.into_iter().sorted().dedup().collect_vec());
+    Ok(distinct.filter(|pins| pins.len() > 1).collect())
+}
+
+pub fn write(problem: &Problem, plots: &[Plot]) -> String {
+    let mut text = String::from("UCLA pl 1.0\n\n");
+    for (block, Plot { corner: [x, y], size: [width, height] }) in problem.blocks.iter().zip(plots)
+    {
+        let mark = if block.fixed.is_some() { " /FIXED" } else { "" };
+        let _ = writeln!(text, "{} {x} {y} DIMS = ({width}, {height}){mark}", block.name);
+    }
+    for (name, [x, y]) in &problem.terminals {
+        let _ = writeln!(text, "{name} {x} {y}");
+    }
+    text
+}

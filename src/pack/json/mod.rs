@@ -1,0 +1,12 @@
+//! Packed cells to and from Yosys JSON, in the form that nextpnr reads and writes.
+
+mod adopt;
+mod carries;
+mod export;
+mod stamp;
+pub mod workarounds;
+
+pub use adopt::{adopt, constrain};
+pub use carries::CarryNets;
+pub use export::{export, with_sites};
+pub use stamp::{PlacedBy, Stamp, is_placement_attribute, recorded_device};
