@@ -8,8 +8,8 @@ use super::flags::{ConstraintFlags, DeviceFlags, stray_flag};
 use super::terminal::{Notes, Terminal};
 use crate::base::files;
 use crate::external::yosys;
-use crate::pack::json;
 use crate::flow::graphs;
+use crate::pack::json;
 use crate::{Device, Error, ErrorKind, Graph, NetModel, Netlist};
 
 /// With no device named, the first of these that holds the design is taken.

@@ -86,6 +86,13 @@ impl<'a> CellTiming<'a> {
         Some((block_edge(block, name).filter(|edge| self.ticks(edge))?, delay))
     }
 
+    /// The clock edge and the delay of the longest path that lies wholly inside the cell.
+    pub fn inner_path(&self) -> Option<(ClockEdge, Picoseconds)> {
+        let block = self.cell.block().filter(|block| block.resource == Resource::Dsp)?;
+        let edge = block_edge(block, "CLK").filter(|edge| self.ticks(edge))?;
+        Some((edge, Dsp { block, delays: self.delays }.inner_period()?))
+    }
+
     pub fn arcs(&self, port: Port) -> SmallVec<[TimingArc; 4]> {
         let Self { cell, delays, .. } = *self;
         let entry = entry_delay(cell, port, delays);

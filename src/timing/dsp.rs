@@ -1,7 +1,6 @@
 //! The ways through a DSP in the mode that its parameters select, as in Yosys's model of `SB_MAC16`.
 //!
-//! Each stage is logic unless its register is switched on. A bus is timed by its slowest bit, and
-//! paths between two registers inside one DSP are not timed.
+//! Each stage is logic unless its register is switched on. A bus is timed by its slowest bit.
 
 use crate::design::Block;
 use crate::device::{Delays, Picoseconds};
@@ -60,15 +59,22 @@ impl Dsp<'_> {
         if bus == "CE" || bus.contains("HOLD") || bus.contains("RST") {
             return Some(0.0);
         }
-        let delays = self.delays;
-        let setup = |way: Way| match (way.multiplier, way.adder) {
-            (Some(Width::Full), _) => delays.dsp_setup_multiplier[1],
-            (Some(Width::Half), _) => delays.dsp_setup_multiplier[0],
-            (None, Some(_)) => delays.dsp_setup_adder,
-            (None, None) => 0.0,
-        };
         let ways = self.ways_to_registers().into_iter();
-        longest(ways.filter(|way| way.input == Some(bus)).map(setup))
+        longest(ways.filter(|way| way.input == Some(bus)).map(|way| self.setup(way)))
+    }
+
+    /// The longest path from one of its registers to another.
+    pub fn inner_period(&self) -> Option<Picoseconds> {
+        let ways = self.ways_to_registers().into_iter().filter(|way| way.input.is_none());
+        longest(ways.map(|way| self.delays.dsp_clock_to_stage + self.setup(way)))
+    }
+
+    fn setup(&self, way: Way) -> Picoseconds {
+        match (way.multiplier, way.adder) {
+            (Some(width), _) => self.delays.dsp_setup_multiplier[width as usize],
+            (None, Some(_)) => self.delays.dsp_setup_adder,
+            (None, None) => 0.0,
+        }
     }
 
     fn delay(&self, way: Way) -> Picoseconds {

@@ -43,6 +43,7 @@ pub struct Edge {
 #[derive(Clone, Copy, Debug)]
 pub struct Endpoint {
     pub node: NodeId,
+    pub cell: CellId,
     /// The share of the period that its paths have: half, if they start on the other edge.
     pub share: f32,
 }
@@ -88,6 +89,12 @@ impl TimingGraph {
             let mut graph = ClockGraph::empty(design, wiring, clock);
             for group in groups.iter().filter(|group| group.edge.clock == clock) {
                 cones.add_paths(&mut graph, group, &captures);
+            }
+            for &(cell, edge, delay) in &arcs.inner_paths {
+                if edge.clock == clock {
+                    let node = graph.launches.push_and_get_key(delay);
+                    graph.endpoints.push(Endpoint { node, cell, share: 1.0 });
+                }
             }
             if !graph.endpoints.is_empty() {
                 clocks.push(graph);
@@ -149,6 +156,8 @@ struct Arcs {
     into_nets: Vec<(usize, FanIn)>,
     /// By their clocks.
     captures: BTreeMap<NetId, Vec<Capture>>,
+    /// Paths between two registers of one cell.
+    inner_paths: Vec<(CellId, ClockEdge, Picoseconds)>,
 }
 
 impl Arcs {
@@ -158,9 +167,14 @@ impl Arcs {
             launches: design.per_net(None),
             into_nets: Vec::with_capacity(4 * design.cells.len()),
             captures: BTreeMap::new(),
+            inner_paths: Vec::new(),
         };
         for (id, cell) in design.cells.iter_enumerated() {
             let timing = CellTiming::new(design, wiring, cell);
+            if let Some((edge, delay)) = timing.inner_path() {
+                arcs.inner_paths.push((id, edge, delay));
+                arcs.captures.entry(edge.clock).or_default();
+            }
             for (port, net) in cell.outputs() {
                 let Some((edge, delay)) = timing.launch(port) else { continue };
                 let false_paths =
@@ -301,7 +315,7 @@ impl Cones<'_> {
             let fan_ins = inputs.iter().map(|capture| &capture.fan_in);
             let Some(node) = graph.add_node(None, fan_ins, &node_of) else { continue };
             let share = if inputs[0].edge == group.edge { 1.0 } else { 0.5 };
-            graph.endpoints.push(Endpoint { node, share });
+            graph.endpoints.push(Endpoint { node, cell: inputs[0].pin.cell, share });
         }
     }
 }

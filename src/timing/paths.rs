@@ -43,7 +43,7 @@ impl Timer {
         let end = graph.endpoints.iter().max_by(|a, b| period(a).total_cmp(&period(b)))?;
         let mut node = end.node;
         let mut hops = Vec::new();
-        let mut start = None;
+        let mut start = end.cell;
         while let Some(index) = latest_edge_into(graph, state, node) {
             let edge = graph.edges[index];
             let connection = &self.graph.connections[edge.connection];
@@ -54,9 +54,9 @@ impl Timer {
             let wire = self.wire_delays[edge.connection] + entry;
             hops.push(Hop { net: Some(connection.net), cell, wire, logic: edge.delay - entry });
             node = edge.from;
-            start = Some(connection.driver);
+            start = connection.driver;
         }
-        hops.push(Hop { net: None, cell: start?, wire: 0.0, logic: state.arrivals[node] });
+        hops.push(Hop { net: None, cell: start, wire: 0.0, logic: state.arrivals[node] });
         hops.reverse();
         Some(Path { clock: graph.clock, hops, has_half_period: end.share < 1.0 })
     }

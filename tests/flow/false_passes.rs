@@ -80,3 +80,14 @@ test_each!(a_dsp_with_a_clock_is_timed_by_its_mode {
     with_a_product_register: (".BOTOUTPUT_SELECT(3), .PIPELINE_16x16_MULT_REG2(1)", 9.0, 12.0),
     as_a_registered_adder: (".BOTOUTPUT_SELECT(1), .A_REG(1), .B_REG(1)", 3.0, 7.5),
 });
+
+#[test]
+fn a_path_between_two_registers_of_one_dsp_is_timed() {
+    let body = "wire [31:0] o; assign y = o[15];
+        SB_MAC16 #(.A_REG(1), .B_REG(1), .BOTADDSUB_LOWERINPUT(2), .BOTOUTPUT_SELECT(1))
+            mac (.CLK(clk), .CE(1'b1), .A({16{a}}), .B({16{b}}), .O(o));";
+    let workspace = design(UP5K, PINS, "", body);
+    let ns = 1000.0 / estimate(&workspace);
+    assert!((6.9..7.1).contains(&ns), "{ns}");
+    workspace.place("--html page.html").succeeds();
+}

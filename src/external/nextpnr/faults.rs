@@ -32,6 +32,7 @@ pub fn refuse_in_own_packing(
     observer: &dyn Observer,
 ) -> Result<()> {
     refuse_in_any_version(netlist)?;
+    refuse_loose_dsp_links(netlist)?;
     let is_old = !nextpnr.is_at_least(MENDED);
     let culprit = format!("nextpnr {}", nextpnr.version);
     for cell in &netlist.cells {
@@ -57,6 +58,27 @@ pub fn refuse_in_own_packing(
     }
     if let Some(wire) = netlist.wires.iter().find(|wire| wire.attributes.is_set("noglobal")) {
         observer.caution(&format!("{culprit} packs, and may ignore `noglobal` on `{}`", wire.name));
+    }
+    Ok(())
+}
+
+/// nextpnr leaves the selector as it is, so the chip would read whichever DSP sits below.
+fn refuse_loose_dsp_links(netlist: &Netlist) -> Result<()> {
+    let dsps = || netlist.cells.iter().filter(|cell| cell.kind == "SB_MAC16");
+    let links = [
+        ("ACCUMCO", "ACCUMCI", "BOTADDSUB_CARRYSELECT", 2),
+        ("SIGNEXTOUT", "SIGNEXTIN", "BOTADDSUB_LOWERINPUT", 3),
+    ];
+    for (dsp, (output, input, selector, from_below)) in itertools::iproduct!(dsps(), links) {
+        let is_linked =
+            dsp.net(input).is_some_and(|net| dsps().any(|it| it.net(output) == Some(net)));
+        if dsp.parameters.number(selector) == Some(from_below) && !is_linked {
+            let headline =
+                format!("DSP `{}` selects `{input}`, which no other DSP drives", dsp.name);
+            return Err(
+                refusal(dsp, headline).help(format!("connect it to one, or change `{selector}`"))
+            );
+        }
     }
     Ok(())
 }
