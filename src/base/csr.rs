@@ -73,7 +73,9 @@ impl<T> Index<usize> for Csr<T> {
 impl<T, R: IntoIterator<Item = T>> FromIterator<R> for Csr<T> {
     fn from_iter<I: IntoIterator<Item = R>>(all: I) -> Self {
         let mut rows = Self::default();
-        all.into_iter().for_each(|row| rows.push(row));
+        for row in all {
+            rows.push(row);
+        }
         rows
     }
 }

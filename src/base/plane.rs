@@ -44,7 +44,9 @@ impl Rectangle {
         let mut pending = vec![(self, &mut order[..])];
         while let Some((whole, members)) = pending.pop() {
             if members.len() < 2 {
-                members.iter().for_each(|&member| pieces[member] = whole);
+                for &member in members.iter() {
+                    pieces[member] = whole;
+                }
                 continue;
             }
             let axis = whole.size().imax();
@@ -58,7 +60,8 @@ impl Rectangle {
                 [&first, &second].map(|part| part.iter().map(|&it| areas[it]).sum::<f64>());
             let cut = whole.lower[axis] + whole.size()[axis] * below / (below + above);
             let [mut lower, mut upper] = [whole; 2];
-            (lower.upper[axis], upper.lower[axis]) = (cut, cut);
+            lower.upper[axis] = cut;
+            upper.lower[axis] = cut;
             pending.extend([(lower, first), (upper, second)]);
         }
         pieces
@@ -69,12 +72,16 @@ impl Rectangle {
 pub fn standardize(points: &mut [Vector]) {
     // Squares of very large or very small coordinates would leave the range of `f64`.
     let largest = points.iter().map(|point| point.amax()).fold(f64::MIN_POSITIVE, f64::max);
-    points.iter_mut().for_each(|point| *point /= largest);
+    for point in points.iter_mut() {
+        *point /= largest;
+    }
     let count = points.len() as f64;
     let centroid = points.iter().sum::<Vector>() / count;
     let squares: f64 = points.iter().map(|point| (point - centroid).norm_squared()).sum();
     let deviation = (squares / (2.0 * count)).sqrt().max(f64::MIN_POSITIVE);
-    points.iter_mut().for_each(|point| *point = (*point - centroid) / deviation);
+    for point in points {
+        *point = (*point - centroid) / deviation;
+    }
 }
 
 pub fn to_arrays(points: &[Vector]) -> Vec<[f64; 2]> {

@@ -13,7 +13,9 @@ impl Coarse {
     /// Adds up a value over each group.
     pub fn gather(&self, values: &[f64]) -> Vec<f64> {
         let mut sums = vec![0.0; self.graph.nodes()];
-        self.groups.iter().zip(values).for_each(|(&group, value)| sums[group as usize] += value);
+        for (&group, value) in self.groups.iter().zip(values) {
+            sums[group as usize] += value;
+        }
         sums
     }
 }

@@ -15,18 +15,25 @@ impl Graph {
         let mut local = vec![0; self.nodes()];
         let mut components = Vec::new();
         for root in 0..self.nodes() {
-            if std::mem::replace(&mut seen[root], true) {
+            if seen[root] {
                 continue;
             }
+            seen[root] = true;
             let mut nodes = vec![root];
             let mut next = 0;
             while let Some(&node) = nodes.get(next) {
-                let others = self.neighbours(node).map(|(other, _)| other);
-                nodes.extend(others.filter(|&other| !std::mem::replace(&mut seen[other], true)));
+                for (other, _) in self.neighbours(node) {
+                    if !seen[other] {
+                        seen[other] = true;
+                        nodes.push(other);
+                    }
+                }
                 next += 1;
             }
             nodes.sort_unstable();
-            nodes.iter().enumerate().for_each(|(index, &node)| local[node] = index as u32);
+            for (index, &node) in nodes.iter().enumerate() {
+                local[node] = index as u32;
+            }
             let local = &local;
             let edges = nodes.iter().flat_map(|&a| {
                 let onward = self.neighbours(a).filter(move |&(b, _)| a < b);

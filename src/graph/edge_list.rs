@@ -130,7 +130,9 @@ impl<'a> Reader<'a> {
             |column| Ok::<_, Error>(Vector::new(bounded(column, "x")?, bounded(column + 1, "y")?));
         match (row.fields[0].as_ref(), row.fields.len() - 1) {
             ("format", 1) => row.require_format(FORMAT_VERSION)?,
-            ("node", 1) => drop(self.node(row, 1, "node")?),
+            ("node", 1) => {
+                self.node(row, 1, "node")?;
+            }
             ("node", 2) => {
                 let node = self.node(row, 1, "node")?;
                 let area = bounded(2, "area")?;
@@ -240,7 +242,8 @@ mod tests {
     fn a_written_graph_reads_back_whole() {
         let names = ["u", "v", "two words", "#hash", "a,b;\"c\"", "u", "line\nbreak", "alone"];
         let mut labels = names.map(Label::new).to_vec();
-        (labels[2].fixed, labels[3].area) = (Some(Vector::new(-0.1, 7.0)), 2.5);
+        labels[2].fixed = Some(Vector::new(-0.1, 7.0));
+        labels[3].area = 2.5;
         let graph =
             Graph::from_edges(8, (0..6).map(|node| (node, node + 1, 1.0 / (node + 1) as f32)))
                 .labelled(labels, Some(Rectangle::square(Vector::zeros(), 9.0)));

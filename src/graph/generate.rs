@@ -36,8 +36,12 @@ pub fn lattice(side: u32, irregular: bool, rng: &mut Rng) -> Graph {
     let device = |x: u32, y: u32| y * side + x;
     let mut pairs = Vec::new();
     for (y, x) in iproduct!(0..side, 0..side) {
-        pairs.extend((x > 0).then(|| (device(x - 1, y), device(x, y))));
-        pairs.extend((y > 0).then(|| (device(x, y - 1), device(x, y))));
+        if x > 0 {
+            pairs.push((device(x - 1, y), device(x, y)));
+        }
+        if y > 0 {
+            pairs.push((device(x, y - 1), device(x, y)));
+        }
         if irregular && x > 0 && y > 0 && rng.random_ratio(1, 4) {
             let (left, right) = if rng.random() { (y - 1, y) } else { (y, y - 1) };
             pairs.push((device(x - 1, left), device(x, right)));

@@ -119,7 +119,8 @@ impl Graph {
                 label.name += &format!("~{node}");
             }
         }
-        (self.labels, self.field) = (labels, field);
+        self.labels = labels;
+        self.field = field;
         self
     }
 

@@ -15,7 +15,7 @@ use crate::base::csr::Csr;
 use crate::base::numeric::{Rng, lanes};
 
 pub const LANES: usize = 8;
-type Lanes = [f32; LANES];
+pub type Lanes = [f32; LANES];
 type Small = SMatrix<f64, LANES, LANES>;
 
 /// Products per filter. More would let the lowest mode swamp the others in `f32`.
@@ -149,16 +149,16 @@ mod tests {
     use crate::base::numeric::stream;
 
     fn rayleigh_quotient(graph: &Graph, modes: &[Lanes], lane: usize) -> f32 {
-        let mut stretch = 0.0;
+        let mut energy = 0.0;
         let mut mass = 0.0;
         for (node, own) in modes.iter().enumerate() {
             let (neighbours, weights) = graph.row(node);
             for (&other, weight) in neighbours.iter().zip(weights) {
-                stretch += weight * (own[lane] - modes[other as usize][lane]).powi(2) / 2.0;
+                energy += weight * (own[lane] - modes[other as usize][lane]).powi(2) / 2.0;
             }
             mass += graph.degree(node) * own[lane] * own[lane];
         }
-        stretch / mass
+        energy / mass
     }
 
     #[test]

@@ -52,8 +52,9 @@ pub fn rows<'a>(text: &'a str, file: &'a str) -> Result<Vec<Row<'a>>> {
         if fields.is_empty() {
             continue;
         }
-        if directive.is_none()
-            && let Some((above, here)) = replace(&mut separator_above, separator).zip(separator)
+        let above =
+            if directive.is_none() { replace(&mut separator_above, separator) } else { None };
+        if let Some((above, here)) = above.zip(separator)
             && fields.iter().any(|it| is_unquoted_in(it, above) && number(it).is_none())
         {
             let headline = format!("{here:?} splits it, but {above:?} the line above");
@@ -101,7 +102,9 @@ pub fn remove_header<'a>(rows: &mut Vec<Row<'a>>, index: usize) -> Row<'a> {
     if header.gaps.iter().all(|&gap| gap == 0) {
         header.reopen_gaps();
         let fits = |row: &&mut Row| row.fields.len() + row.gaps.len() <= header.fields.len();
-        rows.iter_mut().filter(|row| !row.is_directive).filter(fits).for_each(Row::reopen_gaps);
+        for row in rows.iter_mut().filter(|row| !row.is_directive).filter(fits) {
+            row.reopen_gaps();
+        }
     }
     header
 }
@@ -112,7 +115,9 @@ impl Row<'_> {
     }
 
     fn reopen_gaps(&mut self) {
-        self.gaps.drain(..).for_each(|gap| self.fields.insert(gap, "".into()));
+        for gap in self.gaps.drain(..) {
+            self.fields.insert(gap, "".into());
+        }
     }
 
     /// Refuses `#@format` of a later version, and any other directive.

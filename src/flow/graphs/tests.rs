@@ -86,7 +86,8 @@ fn a_solver_that_has_not_converged_says_so() {
     for solver in [Solver::Fast, Solver::Power] {
         let warnings = |most| {
             let adjust = |options: &mut Options| {
-                (options.eigensolver.solver, options.eigensolver.max_iterations) = (solver, most);
+                options.eigensolver.solver = solver;
+                options.eigensolver.max_iterations = most;
             };
             lay_out(&board, Placer::Normalized, adjust).warnings
         };
@@ -176,7 +177,8 @@ fn ants_sort_the_classes_and_the_clean_up_completes_them() {
     options.ants.cleanup = false;
     let steps = options.ants.steps_per_vertex;
     let [quick, plain, idle] = [(true, steps), (false, steps), (true, 0)].map(|(hurry, steps)| {
-        (options.ants.teleport, options.ants.nudge) = (hurry, hurry);
+        options.ants.teleport = hurry;
+        options.ants.nudge = hurry;
         options.ants.steps_per_vertex = steps;
         let heaps = partition(&graph, &options, &()).unwrap();
         let pairs =

@@ -13,7 +13,7 @@ const MIN_SHARE: f64 = 0.02;
 /// The share of the die that the blocks may cover, which leaves the floorplanner its whitespace.
 const MAX_COVER: f64 = 0.88;
 /// A region has room for this many times its cells, if the die has. Control sets waste some.
-const ELBOW_ROOM: f64 = 1.25;
+const HEADROOM: f64 = 1.25;
 const ASPECTS: [f64; 2] = [1.0 / 3.0, 3.0];
 /// What regions hold, each with the tiles that one takes.
 const KINDS: [(Resource, f64); 4] = [
@@ -31,6 +31,13 @@ struct Module {
     rows: usize,
 }
 
+impl Module {
+    fn tiles(&self) -> f64 {
+        let of_kinds = KINDS.iter().zip(self.needs).map(|(kind, count)| kind.1 * count as f64);
+        of_kinds.sum::<f64>().max(1.0)
+    }
+}
+
 pub struct Modules<'a> {
     design: &'a Design,
     modules: BTreeMap<String, Module>,
@@ -40,28 +47,15 @@ pub struct Modules<'a> {
 impl<'a> Modules<'a> {
     /// Leaves in the design one region, of the whole die, for each module.
     pub fn of(design: &'a mut Design) -> Self {
-        let mut counts: BTreeMap<String, usize> =
-            design.cells.keys().map(|id| design.instance_of(id)).counts().into_iter().collect();
-        let least = MIN_SHARE * design.cells.len() as f64;
-        let mut paths = vec![String::new()];
-        // An instance sorts after those around it.
-        while let Some((path, count)) = counts.pop_last().filter(|(path, _)| !path.is_empty()) {
-            match count as f64 >= least {
-                true => paths.push(path),
-                false => {
-                    *counts
-                        .entry(path.rsplit_once('.').map_or("", |it| it.0).into())
-                        .or_default() += count
-                }
-            }
-        }
+        let paths = large_instances(design);
         let bounds = design.device.die().bounds();
         design.regions = paths
             .into_iter()
             .map(|instance| Region { instance, bounds, origin: String::new() })
             .collect();
 
-        let (design, mut modules) = (&*design, BTreeMap::<String, Module>::new());
+        let design = &*design;
+        let mut modules = BTreeMap::<String, Module>::new();
         let paths = design
             .regions_of_cells()
             .into_iter()
@@ -88,20 +82,11 @@ impl<'a> Modules<'a> {
     pub fn problem(&self) -> Problem {
         let die = self.design.device.die();
         let outline = [die.width, die.height].map(|tiles| f64::from(tiles) - 2.0);
-        let tiles = |module: &Module| {
-            KINDS
-                .iter()
-                .zip(module.needs)
-                .map(|(kind, count)| kind.1 * count as f64)
-                .sum::<f64>()
-                .max(1.0)
-        };
-        let scale = (MAX_COVER * outline[0] * outline[1]
-            / self.modules.values().map(tiles).sum::<f64>())
-        .min(ELBOW_ROOM);
+        let needed: f64 = self.modules.values().map(Module::tiles).sum();
+        let scale = (MAX_COVER * outline[0] * outline[1] / needed).min(HEADROOM);
         let block = |(path, module): (&String, &Module)| {
             // It should be tall enough for its chains, and for its RAMs in one column.
-            let area = scale * tiles(module);
+            let area = scale * module.tiles();
             let rows = module.rows.max(2 * module.needs[1]).max(1) as f64;
             let flattest = (area / rows.min(outline[1]).powi(2)).clamp(1.0, ASPECTS[1]);
             Block::soft(
@@ -181,4 +166,22 @@ impl<'a> Modules<'a> {
             .map(|sides| self.widened(bounds, sides.into()));
         options.sorted_by_key(|&it| (it.area(), it)).dedup().find(suffices).unwrap_or(whole)
     }
+}
+
+/// The top, and the paths of the instances that have enough cells for a module of their own.
+fn large_instances(design: &Design) -> Vec<String> {
+    let mut counts: BTreeMap<String, usize> =
+        design.cells.keys().map(|id| design.instance_of(id)).counts().into_iter().collect();
+    let least = MIN_SHARE * design.cells.len() as f64;
+    let mut paths = vec![String::new()];
+    // An instance sorts after those around it.
+    while let Some((path, count)) = counts.pop_last().filter(|(path, _)| !path.is_empty()) {
+        if count as f64 >= least {
+            paths.push(path);
+        } else {
+            let parent = path.rsplit_once('.').map_or("", |it| it.0);
+            *counts.entry(parent.into()).or_default() += count;
+        }
+    }
+    paths
 }

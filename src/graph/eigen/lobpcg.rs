@@ -69,7 +69,9 @@ impl Block {
     fn of(pencil: &Pencil, mut vectors: Vec<Entries>) -> Self {
         let moment: Entries = vectors.iter().zip(&pencil.masses).map(|(v, &mass)| v * mass).sum();
         let mean = moment / pencil.masses.iter().sum::<f64>();
-        vectors.iter_mut().for_each(|entries| *entries -= mean);
+        for entries in &mut vectors {
+            *entries -= mean;
+        }
         Self { images: laplacian(pencil.graph, &vectors), vectors }
     }
 }
@@ -93,7 +95,9 @@ fn rayleigh_ritz(pencil: &Pencil, blocks: [&Block; 3]) -> (Entries, [Matrix4<f64
     let mut projected = whiten.transpose() * stiffness * whiten;
     // The directions that were dropped must sort last.
     let beyond = 2.0 * projected.trace();
-    (0..12).filter(|&k| lengths[k] == 0.0).for_each(|k| projected[(k, k)] = beyond);
+    for k in (0..12).filter(|&k| lengths[k] == 0.0) {
+        projected[(k, k)] = beyond;
+    }
     let ritz = projected.symmetric_eigen();
     let mut order: [usize; 12] = std::array::from_fn(|k| k);
     order.sort_by(|&a, &b| ritz.eigenvalues[a].total_cmp(&ritz.eigenvalues[b]));

@@ -97,7 +97,9 @@ pub fn dense(pencil: &Pencil) -> Solution {
     let mut matrix = DMatrix::zeros(nodes, nodes);
     for a in 0..nodes {
         matrix[(a, a)] = pencil.degrees[a] / pencil.masses[a];
-        pencil.graph.neighbours(a).for_each(|(b, w)| matrix[(a, b)] = -w / (roots[a] * roots[b]));
+        for (b, w) in pencil.graph.neighbours(a) {
+            matrix[(a, b)] = -w / (roots[a] * roots[b]);
+        }
     }
     let eigen = matrix.symmetric_eigen();
     let mut order: Vec<usize> = (0..nodes).collect();

@@ -52,7 +52,9 @@ impl<'a> Multigrid<'a> {
             x[node] = pull / degrees[node];
         };
         let mut x = vec![Entries::zeros(); right.len()];
-        (0..right.len()).for_each(|node| relax(&mut x, node));
+        for node in 0..right.len() {
+            relax(&mut x, node);
+        }
         if let Some(Coarse { graph: coarse, groups }) = self.coarser.get(level) {
             let mut rest = vec![Entries::zeros(); coarse.nodes()];
             for (&group, image, right) in itertools::izip!(groups, laplacian(graph, &x), right) {
@@ -60,9 +62,13 @@ impl<'a> Multigrid<'a> {
             }
             let is_cheap = (coarse.edge_count() as f64) < CHEAP * graph.edge_count() as f64;
             let correction = self.conjugate_gradients(level + 1, rest, 1 + usize::from(is_cheap));
-            x.iter_mut().zip(groups).for_each(|(x, &group)| *x += correction[group as usize]);
+            for (x, &group) in x.iter_mut().zip(groups) {
+                *x += correction[group as usize];
+            }
         }
-        (0..right.len()).rev().for_each(|node| relax(&mut x, node));
+        for node in (0..right.len()).rev() {
+            relax(&mut x, node);
+        }
         x
     }
 
@@ -73,7 +79,9 @@ impl<'a> Multigrid<'a> {
         steps: usize,
     ) -> Vec<Entries> {
         let add = |sum: &mut [Entries], factors: Entries, terms: &[Entries]| {
-            sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term.component_mul(&factors));
+            for (sum, term) in sum.iter_mut().zip(terms) {
+                *sum += term.component_mul(&factors);
+            }
         };
         let ratio =
             |a: Entries, b: Entries| a.zip_map(&b, |a, b| if b > 0.0 { a / b } else { 0.0 });
@@ -82,7 +90,9 @@ impl<'a> Multigrid<'a> {
         for _ in 0..steps {
             // Rounding leaves a constant, which no `x` can give and which the steps would blow up.
             let mean = rest.iter().sum::<Entries>() / rest.len() as f64;
-            rest.iter_mut().for_each(|entry| *entry -= mean);
+            for entry in &mut rest {
+                *entry -= mean;
+            }
             let mut direction = self.cycle(level, &rest);
             if let Some((earlier, image, energy)) = &previous {
                 let along = ratio(dots(&direction, image), *energy);

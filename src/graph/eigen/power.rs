@@ -33,7 +33,9 @@ pub fn power_iteration(pencil: &Pencil, accuracy: Accuracy, rng: &mut Rng) -> So
                     break mode;
                 }
             }
-            vector.iter_mut().zip(image).for_each(|(entry, pull)| *entry -= pull / bound);
+            for (entry, pull) in vector.iter_mut().zip(image) {
+                *entry -= pull / bound;
+            }
             steps += 1;
         };
         found.push(vector);
@@ -46,9 +48,13 @@ pub fn power_iteration(pencil: &Pencil, accuracy: Accuracy, rng: &mut Rng) -> So
 fn orthonormal(pencil: &Pencil, mut vector: Vec<f64>, others: &[Vec<f64>]) -> Vec<f64> {
     for other in others {
         let along = pencil.dot(&vector, other);
-        vector.iter_mut().zip(other).for_each(|(entry, other)| *entry -= along * other);
+        for (entry, other) in vector.iter_mut().zip(other) {
+            *entry -= along * other;
+        }
     }
     let length = pencil.dot(&vector, &vector).sqrt().max(f64::MIN_POSITIVE);
-    vector.iter_mut().for_each(|entry| *entry /= length);
+    for entry in &mut vector {
+        *entry /= length;
+    }
     vector
 }

@@ -25,9 +25,11 @@ pub fn by_components(graph: &Graph, mut lay_out: impl FnMut(&Graph) -> Vec<Vecto
         for (&node, point) in component.nodes.iter().zip(&points) {
             positions[node] = corner.add_scalar(side / 2.0) + (point - extent.centre()) * scale;
         }
-        (corner.x, shelf_height) = (corner.x + side, side.max(shelf_height));
+        corner.x += side;
+        shelf_height = side.max(shelf_height);
         if corner.x + 0.5 > shelf_length {
-            (corner, shelf_height) = (Vector::new(0.0, corner.y + shelf_height), 0.0);
+            corner = Vector::new(0.0, corner.y + shelf_height);
+            shelf_height = 0.0;
         }
     }
     standardize(&mut positions);

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rand::RngExt;
 
 use super::bins::Bins;
-use super::problem::half_perimeter;
+use super::problem::hpwl;
 use super::separate::separate;
 use super::{Pin, Plot, Problem};
 use crate::base::csr::Csr;
@@ -19,15 +19,15 @@ const PRICE: Ramp = Ramp(2.0, 80.0);
 const CUSHION: f64 = 0.01;
 /// In the second half, each round multiplies the price for the blocks that overlap most deeply, and
 /// lets that of the others sink back.
-const GRUDGE: f64 = 1.3;
-const PARDON: f64 = 0.9;
+const PENALTY_GROWTH: f64 = 1.3;
+const PENALTY_DECAY: f64 = 0.9;
 const ROUNDS: usize = 200;
 /// Moves for each block. A large problem gets fewer, down to the least.
 const MAX_MOVES_EACH: usize = 40_000;
 const MIN_MOVES_EACH: usize = 2_000;
 const MOVES: usize = 2_500_000;
 /// After the schedule, so many more rounds may go to the overlap that is left.
-const OVERTIME: usize = 60;
+const EXTRA_ROUNDS: usize = 60;
 /// A larger net, such as a clock, spans the outline wherever one block goes.
 const MAX_PINS: usize = 100;
 /// The reach of a shift is adjusted to have this share accepted.
@@ -49,7 +49,7 @@ pub struct Annealer<'a> {
     /// Of a unit of area.
     price: f64,
     /// Each block's factor on the price.
-    grudges: Vec<f64>,
+    penalties: Vec<f64>,
     cushion: f64,
     reach: f64,
 }
@@ -87,7 +87,7 @@ impl<'a> Annealer<'a> {
             rng,
             temperature: 0.0,
             price: 0.0,
-            grudges: vec![1.0; blocks],
+            penalties: vec![1.0; blocks],
             cushion: CUSHION * problem.pitch(),
             reach: problem.pitch(),
         }
@@ -101,26 +101,29 @@ impl<'a> Annealer<'a> {
         let pins = problem.nets.items().iter().filter(|pin| matches!(pin, Pin::Block(_))).count();
         let unit = pitch * (pins as f64 / problem.blocks.len() as f64).max(1.0);
         let sweeps = (MOVES / free.len().max(1)).clamp(MIN_MOVES_EACH, MAX_MOVES_EACH) / ROUNDS;
-        for round in 0..ROUNDS + OVERTIME {
+        for round in 0..ROUNDS + EXTRA_ROUNDS {
             let along = round as f32 / ROUNDS as f32;
             self.temperature = unit * f64::from(TEMPERATURE.at(along));
             self.price = unit * f64::from(PRICE.at(along)) / (pitch * pitch);
             if round > ROUNDS / 2 {
-                self.update_grudges();
+                self.update_penalties();
             }
             let mut tried = 1.0;
             let mut taken = ACCEPTANCE;
             for &block in (0..sweeps).flat_map(|_| &free) {
                 match self.rng.random_range(0..10) {
                     0..3 => {
-                        (tried, taken) = (tried + 1.0, taken + f64::from(self.try_shift(block)))
+                        let is_taken = self.try_shift(block);
+                        tried += 1.0;
+                        taken += f64::from(is_taken);
                     }
                     3..6 => self.try_reshape(block),
                     _ => self.try_swap(block),
                 }
             }
             self.reach = (self.reach * (1.0 - ACCEPTANCE + taken / tried)).min(3.0 * pitch);
-            if let Some(legal) = (round >= ROUNDS).then(|| separate(problem, &self.plots)).flatten()
+            if round >= ROUNDS
+                && let Some(legal) = separate(problem, &self.plots)
             {
                 return Some(legal);
             }
@@ -128,7 +131,7 @@ impl<'a> Annealer<'a> {
         None
     }
 
-    fn update_grudges(&mut self) {
+    fn update_penalties(&mut self) {
         let depth = |&(a, b): &(usize, usize)| {
             let [x, y] = self.plots[a].depths(&self.plots[b]);
             x.min(y)
@@ -136,10 +139,13 @@ impl<'a> Annealer<'a> {
         let pairs = self.bins.pairs(&self.plots);
         let deepest = pairs.iter().map(depth).fold(0.0, f64::max);
         let deep = pairs.iter().filter(|pair| depth(pair) >= deepest / 2.0);
-        let mut factors = vec![PARDON; self.plots.len()];
-        deep.for_each(|&(a, b)| (factors[a], factors[b]) = (GRUDGE, GRUDGE));
-        for (grudge, factor) in self.grudges.iter_mut().zip(factors) {
-            *grudge = (*grudge * factor).max(1.0);
+        let mut factors = vec![PENALTY_DECAY; self.plots.len()];
+        for &(a, b) in deep {
+            factors[a] = PENALTY_GROWTH;
+            factors[b] = PENALTY_GROWTH;
+        }
+        for (penalty, factor) in self.penalties.iter_mut().zip(factors) {
+            *penalty = (*penalty * factor).max(1.0);
         }
     }
 
@@ -206,17 +212,16 @@ impl<'a> Annealer<'a> {
         self.try_moves([moved(block, self.plots[other]), moved(other, self.plots[block])]);
     }
 
-    /// The length of a block's nets.
+    /// The HPWL of a block's nets.
     #[inline(always)]
-    fn length_at(&self, block: usize) -> f64 {
+    fn hpwl_at(&self, block: usize) -> f64 {
         let [x, y] = self.points[block];
         let of_pair = |&(other, count): &(u32, f64)| {
             let [u, v] = self.points[other as usize];
             count * ((x - u).abs() + (y - v).abs())
         };
-        let of_net = |&net: &u32| {
-            half_perimeter(self.nets[net as usize].iter().map(|&it| self.points[it as usize]))
-        };
+        let of_net =
+            |&net: &u32| hpwl(self.nets[net as usize].iter().map(|&it| self.points[it as usize]));
         self.pairs[block].iter().map(of_pair).sum::<f64>()
             + self.nets_of[block].iter().map(of_net).sum::<f64>()
     }
@@ -225,8 +230,8 @@ impl<'a> Annealer<'a> {
     #[inline(always)]
     fn overlap_of<const N: usize>(&self, moves: &[(usize, Plot); N]) -> f64 {
         let stiffness = 0.5 / self.cushion;
-        let strain = |a: usize, b: usize, [x, y]: [f64; 2]| {
-            x * y * (x.min(y) * stiffness).min(1.0) * self.grudges[a] * self.grudges[b]
+        let overlap_cost = |a: usize, b: usize, [x, y]: [f64; 2]| {
+            x * y * (x.min(y) * stiffness).min(1.0) * self.penalties[a] * self.penalties[b]
         };
         let mut sum = 0.0;
         for (index, &(block, plot)) in moves.iter().enumerate() {
@@ -234,13 +239,13 @@ impl<'a> Annealer<'a> {
                 Plot::around(plot.centre(), plot.size.map(|length| length + 2.0 * self.cushion));
             self.bins.overlapping(&self.plots, &plot, |other, depths| {
                 sum += if moves.iter().all(|it| it.0 != other) {
-                    strain(block, other, depths)
+                    overlap_cost(block, other, depths)
                 } else {
                     0.0
                 };
             });
             for (other, theirs) in &moves[..index] {
-                sum += strain(block, *other, plot.depths(theirs).map(|depth| depth.max(0.0)));
+                sum += overlap_cost(block, *other, plot.depths(theirs).map(|depth| depth.max(0.0)));
             }
         }
         sum
@@ -252,9 +257,9 @@ impl<'a> Annealer<'a> {
         let olds = moves.map(|(block, _)| (block, self.plots[block]));
         let mut allowance = -self.temperature * f64::from(libm::logf(self.rng.random()));
         for (block, plot) in moves {
-            allowance += self.length_at(block);
+            allowance += self.hpwl_at(block);
             self.points[block] = plot.centre();
-            allowance -= self.length_at(block);
+            allowance -= self.hpwl_at(block);
         }
         allowance += self.price * self.overlap_of(&olds);
         let is_taken = allowance >= 0.0 && allowance >= self.price * self.overlap_of(&moves);

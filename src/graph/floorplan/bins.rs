@@ -54,9 +54,9 @@ impl Bins {
 
     fn each_bin(&mut self, [across, up]: Span, mut change: impl FnMut(&mut Vec<u32>)) {
         for row in up[0]..=up[1] {
-            self.members[row * self.counts[0]..][across[0]..=across[1]]
-                .iter_mut()
-                .for_each(&mut change);
+            for members in &mut self.members[row * self.counts[0]..][across[0]..=across[1]] {
+                change(members);
+            }
         }
     }
 
@@ -101,7 +101,9 @@ impl Bins {
         let mut pairs = Vec::new();
         for (block, plot) in plots.iter().enumerate() {
             self.overlapping(plots, plot, |other, _| {
-                pairs.extend((block < other).then_some((block, other)))
+                if block < other {
+                    pairs.push((block, other));
+                }
             });
         }
         pairs

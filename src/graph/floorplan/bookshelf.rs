@@ -211,7 +211,8 @@ fn read_block(line: &Line, kind: Option<&str>) -> Result<Block> {
 }
 
 fn read_nets(file: File, find: impl Fn(&Line) -> Result<Pin>) -> Result<Csr<Pin>> {
-    let (mut nets, mut total): (Vec<(Line, usize, Vec<Pin>)>, _) = (Vec::new(), None);
+    let mut nets: Vec<(Line, usize, Vec<Pin>)> = Vec::new();
+    let mut total = None;
     for line in lines(file)? {
         match (line.count()?, nets.last_mut()) {
             (Some((key, degree)), _) if key == "NetDegree" => nets.push((line, degree, Vec::new())),
@@ -221,9 +222,12 @@ fn read_nets(file: File, find: impl Fn(&Line) -> Result<Pin>) -> Result<Csr<Pin>
             (None, None) => return Err(line.error("a pin stands before the first `NetDegree`")),
         }
     }
-    nets.iter()
-        .try_for_each(|(line, degree, pins)| line.require_count(*degree, pins.len(), "pins"))?;
-    total.iter().try_for_each(|(line, count)| line.require_count(*count, nets.len(), "nets"))?;
+    for (line, degree, pins) in &nets {
+        line.require_count(*degree, pins.len(), "pins")?;
+    }
+    if let Some((line, count)) = total {
+        line.require_count(count, nets.len(), "nets")?;
+    }
     let distinct =
         nets.into_iter().map(|(.., pins)| pins.into_iter().sorted().dedup().collect_vec());
     Ok(distinct.filter(|pins| pins.len() > 1).collect())

@@ -14,7 +14,7 @@ use crate::base::numeric::{Ramp, Rng};
 
 /// A push travels about one block in a step, so the steps grow with the blocks across the outline.
 const STEPS_PER_BLOCK_ACROSS: f64 = 150.0;
-const FEWEST_STEPS: f64 = 600.0;
+const MIN_STEPS: f64 = 600.0;
 /// Enough for 500 blocks. More are spread out afterwards.
 const MAX_STEPS: f64 = 3400.0;
 /// Shares of the run: when the perimeters are whole, and when pressure starts to reshape.
@@ -105,17 +105,21 @@ impl<'a> System<'a> {
         centres.extend(problem.terminals.iter().map(|terminal| terminal.1));
 
         let mut springs = Vec::new();
-        let mut tie =
+        let mut connect =
             |a: usize, b: usize, weight: f64| springs.extend([(a, (b, weight)), (b, (a, weight))]);
         for net in problem.nets.iter() {
             let vertices = net.iter().map(|&pin| problem.vertex(pin));
             let pins = net.len() as f64;
             let weight = 1.0 / (net.len() as f64 - 1.0);
             if net.len() <= 3 {
-                vertices.array_combinations().for_each(|[a, b]| tie(a, b, weight));
+                for [a, b] in vertices.array_combinations() {
+                    connect(a, b, weight);
+                }
             } else {
                 // This claw pulls on its pins as the clique would.
-                vertices.for_each(|vertex| tie(vertex, centres.len(), pins * weight));
+                for vertex in vertices {
+                    connect(vertex, centres.len(), pins * weight);
+                }
                 centres.push(anywhere());
             }
         }
@@ -141,7 +145,7 @@ impl<'a> System<'a> {
     fn run(&mut self, phase: &Phase) {
         let Problem { outline, blocks, .. } = self.problem;
         let steps = (STEPS_PER_BLOCK_ACROSS * (blocks.len() as f64).sqrt())
-            .clamp(FEWEST_STEPS, MAX_STEPS) as usize;
+            .clamp(MIN_STEPS, MAX_STEPS) as usize;
         let temperatures = Ramp(
             (outline[0].max(outline[1]) / 4.0) as f32,
             (COLDEST * self.problem.pitch()) as f32,
@@ -235,17 +239,9 @@ impl<'a> System<'a> {
         pairs: &[(usize, usize)],
         gate: f64,
     ) {
-        // The deepest penetration of each side, by axis. A wall presses on a block that touches it.
-        let walls = |plot: &Plot| {
-            let touch = |is_touching: bool| if is_touching { f64::MIN_POSITIVE } else { 0.0 };
-            [0, 1].map(|axis| {
-                [
-                    touch(plot.corner[axis] <= 0.0),
-                    touch(plot.end(axis) >= self.problem.outline[axis]),
-                ]
-            })
-        };
-        let mut penetrations = perimeters.iter().map(walls).collect_vec();
+        // The deepest penetration of each side, by axis.
+        let mut penetrations =
+            perimeters.iter().map(|plot| wall_contacts(plot, self.problem.outline)).collect_vec();
         for &(a, b) in pairs {
             let (axis, depth, sign) = way_out(&perimeters[a], &perimeters[b]);
             for (block, side) in [(a, usize::from(sign < 0.0)), (b, usize::from(sign > 0.0))] {
@@ -271,6 +267,12 @@ impl<'a> System<'a> {
                 own.size_near(width + gate * (wanted - width), self.problem.outline);
         }
     }
+}
+
+/// A wall presses on a block that touches it, as the slightest penetration would.
+fn wall_contacts(plot: &Plot, outline: [f64; 2]) -> [[f64; 2]; 2] {
+    let touch = |is_touching: bool| if is_touching { f64::MIN_POSITIVE } else { 0.0 };
+    [0, 1].map(|axis| [touch(plot.corner[axis] <= 0.0), touch(plot.end(axis) >= outline[axis])])
 }
 
 /// The axis, the distance and the direction by which `a` most quickly clears `b`.

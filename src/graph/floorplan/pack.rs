@@ -56,7 +56,8 @@ fn in_rows(problem: &Problem) -> Vec<Plot> {
             corner = [0.0, top];
         }
         plot.corner = corner;
-        (corner[0], top) = (plot.end(0), top.max(plot.end(1)));
+        corner[0] = plot.end(0);
+        top = top.max(plot.end(1));
     }
     plots
 }

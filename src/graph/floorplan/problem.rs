@@ -74,8 +74,8 @@ impl Plot {
         let mut first = self;
         let mut second = self;
         first.size[axis] *= shares[0] / (shares[0] + shares[1]);
-        (second.corner[axis], second.size[axis]) =
-            (first.end(axis), self.size[axis] - first.size[axis]);
+        second.corner[axis] = first.end(axis);
+        second.size[axis] = self.size[axis] - first.size[axis];
         [first, second]
     }
 
@@ -151,13 +151,13 @@ impl Problem {
         (self.area() / self.blocks.len().max(1) as f64).sqrt()
     }
 
-    /// The sum of the nets' half-perimeters, between the centres of blocks.
+    /// The half-perimeter wirelength (HPWL) of all nets, between the centres of blocks.
     pub fn wirelength(&self, plots: &[Plot]) -> f64 {
         let point = |pin: &Pin| match *pin {
             Pin::Block(block) => plots[block].centre(),
             Pin::Terminal(terminal) => self.terminals[terminal].1,
         };
-        self.nets.iter().fold(0.0, |sum, net| sum + half_perimeter(net.iter().map(point)))
+        self.nets.iter().fold(0.0, |sum, net| sum + hpwl(net.iter().map(point)))
     }
 
     /// The area in which two blocks overlap, summed over the pairs, as a share of the outline.
@@ -237,7 +237,7 @@ impl Problem {
 }
 
 #[inline(always)]
-pub fn half_perimeter(mut points: impl Iterator<Item = [f64; 2]>) -> f64 {
+pub fn hpwl(mut points: impl Iterator<Item = [f64; 2]>) -> f64 {
     let Some([x, y]) = points.next() else { return 0.0 };
     let larger = |a: f64, b: f64| if a > b { a } else { b };
     let reach = points.fold([x, y, -x, -y], |reach, [x, y]| {

@@ -64,9 +64,9 @@ fn line_up(
         let start = fixed(block)
             .unwrap_or(wanted[block].corner[axis].min(latest[block]).max(starts[block]));
         starts[block] = start;
-        followers[block]
-            .iter()
-            .for_each(|&it| starts[it] = starts[it].max(start + wanted[block].size[axis]));
+        for &it in &followers[block] {
+            starts[it] = starts[it].max(start + wanted[block].size[axis]);
+        }
     }
     Some(starts)
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::bounds::{self, Bound};
 use crate::base::numeric::stream;
+use crate::graph::spectrum::Lanes;
 use crate::graph::{Graph, low_modes};
 
 /// The search tries at most C(27, 13), or twenty million, cuts.
@@ -35,17 +36,12 @@ pub fn bisect(graph: &Graph, seed: u64) -> Bisection {
     let rounds = (FILTERED_EDGES / graph.edge_count().max(1)).clamp(12, 300);
     let modes = low_modes(graph, REGULARIZATION, rounds, &mut stream(seed, 0));
     let attempt = |start: u64| {
-        let mut order = (0..graph.nodes()).collect_vec();
-        order.shuffle(&mut stream(seed, 1 + start));
-        if start < DIRECTIONS {
-            let (sine, cosine) =
-                libm::sincosf(std::f32::consts::PI * start as f32 / DIRECTIONS as f32);
-            let along = |node: usize| cosine * modes[node][0] + sine * modes[node][1];
-            order.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
+        let mut sides = initial_sides(graph, &modes, seed, start);
+        for _ in 0..MAX_PASSES {
+            if !improve(graph, &mut sides) {
+                break;
+            }
         }
-        let mut sides = vec![false; order.len()];
-        order[..order.len() / 2].iter().for_each(|&node| sides[node] = true);
-        (0..MAX_PASSES).take_while(|_| improve(graph, &mut sides)).for_each(drop);
         (cut_of(graph, &sides), sides)
     };
     let attempts: Vec<_> = (0..DIRECTIONS + RANDOM_STARTS).into_par_iter().map(attempt).collect();
@@ -60,6 +56,22 @@ pub fn bisect(graph: &Graph, seed: u64) -> Bisection {
         cut: best.0,
         bound: Bound { width: best.0, proof: "exhaustive search" },
     }
+}
+
+/// The first starts halve the spectral picture, each in its own direction. The others are random.
+fn initial_sides(graph: &Graph, modes: &[Lanes], seed: u64, start: u64) -> Vec<bool> {
+    let mut order = (0..graph.nodes()).collect_vec();
+    order.shuffle(&mut stream(seed, 1 + start));
+    if start < DIRECTIONS {
+        let (sine, cosine) = libm::sincosf(std::f32::consts::PI * start as f32 / DIRECTIONS as f32);
+        let along = |node: usize| cosine * modes[node][0] + sine * modes[node][1];
+        order.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
+    }
+    let mut sides = vec![false; order.len()];
+    for &node in &order[..order.len() / 2] {
+        sides[node] = true;
+    }
+    sides
 }
 
 fn cut_of(graph: &Graph, sides: &[bool]) -> f64 {
@@ -80,8 +92,9 @@ fn improve(graph: &Graph, sides: &mut [bool]) -> bool {
     let key =
         |gain: f64| gain.to_bits() as i64 ^ ((gain.to_bits() as i64 >> 63) as u64 >> 1) as i64;
     let mut queues = [BinaryHeap::new(), BinaryHeap::new()];
-    (0..sides.len())
-        .for_each(|node| queues[usize::from(sides[node])].push((key(gains[node]), 0, node)));
+    for node in 0..sides.len() {
+        queues[usize::from(sides[node])].push((key(gains[node]), 0, node));
+    }
     let mut sizes = [queues[0].len(), queues[1].len()];
 
     let mut moved = Vec::new();
@@ -99,9 +112,11 @@ fn improve(graph: &Graph, sides: &mut [bool]) -> bool {
         }
         let side = usize::from((sizes[1], queues[1].peek()) > (sizes[0], queues[0].peek()));
         let Some((.., node)) = queues[side].pop() else { break };
-        (sides[node], is_locked[node]) = (!sides[node], true);
-        (sizes[side], sizes[1 - side], total) =
-            (sizes[side] - 1, sizes[1 - side] + 1, total + gains[node]);
+        sides[node] = !sides[node];
+        is_locked[node] = true;
+        sizes[side] -= 1;
+        sizes[1 - side] += 1;
+        total += gains[node];
         moved.push(node);
         for (other, weight) in graph.neighbours(node).filter(|it| !is_locked[it.0]) {
             gains[other] += if sides[other] == sides[node] { -2.0 * weight } else { 2.0 * weight };
@@ -111,7 +126,9 @@ fn improve(graph: &Graph, sides: &mut [bool]) -> bool {
             best = (total, moved.len());
         }
     }
-    moved[best.1..].iter().for_each(|&node| sides[node] = !sides[node]);
+    for &node in &moved[best.1..] {
+        sides[node] = !sides[node];
+    }
     best.1 > 0
 }
 

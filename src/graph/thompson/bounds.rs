@@ -71,7 +71,9 @@ fn by_eigenvalue(graph: &Graph, fewer: usize, found: f64) -> f64 {
     let rounding = 1e-12 * degrees.iter().copied().fold(0.0, f64::max);
     let is_proven = |value: f64| {
         let mut shifted = laplacian.clone();
-        (0..count).for_each(|node| shifted[(node, node)] += degrees[node] - value - rounding);
+        for node in 0..count {
+            shifted[(node, node)] += degrees[node] - value - rounding;
+        }
         shifted.cholesky().is_some()
     };
     let mut below = 0.0;
@@ -97,17 +99,19 @@ fn by_congestion(graph: &Graph, fewer: usize) -> f64 {
         (0..count).step_by((count * edges.len()).div_ceil(MAX_VISITS).max(1)).collect_vec();
     let of_batch = |sources: &[usize]| {
         let mut loads = vec![0.0; edges.len()];
-        sources.iter().for_each(|&source| add_flow(graph, &edges, source, &mut loads));
+        for &source in sources {
+            add_flow(graph, &edges, source, &mut loads);
+        }
         loads
     };
     let batches: Vec<_> =
         sources.par_chunks(sources.len().div_ceil(BATCHES)).map(of_batch).collect();
-    let strain = |(edge, &(.., weight)): (usize, &(_, _, f64))| {
+    let congestion = |(edge, &(.., weight)): (usize, &(_, _, f64))| {
         batches.iter().map(|it| it[edge]).sum::<f64>() / weight
     };
     let crossing =
         if sources.len() == count { 2 * fewer * (count - fewer) } else { sources.len() * fewer };
-    crossing as f64 / edges.iter().enumerate().map(strain).fold(0.0, f64::max)
+    crossing as f64 / edges.iter().enumerate().map(congestion).fold(0.0, f64::max)
 }
 
 /// What arrives at a node comes from its neighbours that are nearer the source, by their weights.

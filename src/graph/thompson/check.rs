@@ -187,9 +187,8 @@ impl Checker<'_> {
                     last.span = [last.span[0].min(span[0]), last.span[1].max(span[1])];
                 } else {
                     segments[axis].push(Segment { line: a[1 - axis], span, wire });
-                    if let Some(other) =
-                        (before[1 - axis] != 0).then(|| bends.insert(a, wire)).flatten()
-                    {
+                    let is_bend = before[1 - axis] != 0;
+                    if is_bend && let Some(other) = bends.insert(a, wire) {
                         self.add(
                             Rule::KnockKnee,
                             a,
@@ -199,7 +198,9 @@ impl Checker<'_> {
                 }
             }
         }
-        segments.iter_mut().for_each(|segments| segments.sort_unstable());
+        for segments in &mut segments {
+            segments.sort_unstable();
+        }
         segments
     }
 

@@ -90,7 +90,8 @@ impl Channels {
             let ends: &mut Vec<usize> = &mut last_slots[channel];
             let track = ends.iter().position(|&end| end < first).unwrap_or(ends.len());
             ends.resize(ends.len().max(track + 1), last);
-            (ends[track], tracks[link]) = (last, track as i64);
+            ends[track] = last;
+            tracks[link] = track as i64;
         }
         Self { tracks, widths: last_slots.iter().map(|ends| ends.len() as i64).collect() }
     }

@@ -63,7 +63,8 @@ fn wises_layout_is_a_butterfly_with_equal_wires_in_each_layer() {
 
 /// The same rules, one point of the grid at a time.
 fn naive(layout: &Layout) -> (bool, u64) {
-    let (mut steps, mut visits) = (BTreeSet::new(), BTreeMap::<Point, Vec<bool>>::new());
+    let mut steps = BTreeSet::new();
+    let mut visits = BTreeMap::<Point, Vec<bool>>::new();
     let mut is_legal = true;
     for wire in &layout.wires {
         let mut path = vec![wire.points[0]];
@@ -72,7 +73,12 @@ fn naive(layout: &Layout) -> (bool, u64) {
                 path.push([0, 1].map(|axis| last[axis] + (target[axis] - last[axis]).signum()));
             }
         }
-        is_legal &= path.iter().tuple_windows().all(|(&a, &b)| steps.insert((a.min(b), a.max(b))));
+        for (&a, &b) in path.iter().tuple_windows() {
+            if !steps.insert((a.min(b), a.max(b))) {
+                is_legal = false;
+                break;
+            }
+        }
         for (a, at, b) in path.iter().tuple_windows() {
             is_legal &= layout.nodes.iter().all(|node| [node.x, node.y] != *at);
             visits.entry(*at).or_default().push(a[0] != b[0] && a[1] != b[1]);

@@ -73,30 +73,33 @@ impl Frame<'_> {
 
     /// With `snap`, a body that needs a site goes to the nearest, taken or not.
     fn arrange(&self, square: &[Point], pose: Pose, snap: bool) -> Vec<Point> {
-        let place = |(&[x, y], body): (&Point, &Mobility)| {
-            let turned = if pose.symmetry & 1 == 0 { [x, y] } else { [y, x] };
-            let point = [0, 1].map(|axis| {
-                let at = if pose.symmetry & (2 << axis) == 0 {
-                    turned[axis]
-                } else {
-                    1.0 - turned[axis]
-                };
-                0.5 + self.problem.bins[axis] as f32
-                    * (pose.shift[axis] * (1.0 - self.side) + at * self.side)
-            });
+        let place = |(&point, body): (&Point, &Mobility)| {
+            let point = self.posed(point, pose);
             match *body {
                 Mobility::Fixed(fixed) => fixed,
                 Mobility::OnSites(class) if snap => {
-                    let sites = self.problem.site_classes[class].iter().copied();
-                    sites
-                        .min_by(|&a, &b| {
-                            squared_distance(a, point).total_cmp(&squared_distance(b, point))
-                        })
-                        .unwrap_or(point)
+                    nearest_site(&self.problem.site_classes[class], point)
                 }
                 _ => point,
             }
         };
         square.iter().zip(&self.problem.bodies).map(place).collect()
     }
+
+    /// Where a point of the unit square lies in the field.
+    #[inline]
+    fn posed(&self, [x, y]: Point, pose: Pose) -> Point {
+        let turned = if pose.symmetry & 1 == 0 { [x, y] } else { [y, x] };
+        [0, 1].map(|axis| {
+            let is_mirrored = pose.symmetry & (2 << axis) != 0;
+            let at = if is_mirrored { 1.0 - turned[axis] } else { turned[axis] };
+            let share = pose.shift[axis] * (1.0 - self.side) + at * self.side;
+            0.5 + self.problem.bins[axis] as f32 * share
+        })
+    }
+}
+
+fn nearest_site(sites: &[Point], point: Point) -> Point {
+    let distance = |site: Point| squared_distance(site, point);
+    sites.iter().copied().min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(point)
 }

@@ -1,7 +1,7 @@
 //! Global placement: continuous positions, which may overlap.
 //!
-//! The placers here work on a [`Problem`], and those in `embed` on its graph. Neither says anything
-//! about FPGAs. Only `model` knows how a design becomes one.
+//! The placers here work on a [`Problem`], and those in `graph::embed` on its graph. Neither says
+//! anything about FPGAs. Only `model` knows how a design becomes one.
 
 mod adopt;
 mod fit;

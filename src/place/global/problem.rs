@@ -80,15 +80,15 @@ impl Problem {
         }
     }
 
-    /// The sum of the nets' half-perimeters.
+    /// The half-perimeter wirelength (HPWL) of all nets.
     pub fn wirelength(&self, nodes: &[Point]) -> f32 {
-        let half_perimeter = |net: &[u32]| {
+        let hpwl = |net: &[u32]| {
             let corners = net.iter().map(|&node| nodes[node as usize]).map(|[x, y]| [x, y, -x, -y]);
             let larger =
                 |a: [f32; 4], b: [f32; 4]| lanes(|k| if a[k] > b[k] { a[k] } else { b[k] });
             corners.reduce(larger).map_or(0.0, |reach| reach.iter().sum())
         };
-        self.nets.iter().map(half_perimeter).sum()
+        self.nets.iter().map(hpwl).sum()
     }
 
     /// The area that has no room where it is.
@@ -114,7 +114,9 @@ impl Problem {
 
     pub fn body_areas(&self) -> Vec<f32> {
         let mut areas = vec![0.0; self.bodies.len()];
-        self.nodes.iter().for_each(|node| areas[node.body as usize] += node.area);
+        for node in &self.nodes {
+            areas[node.body as usize] += node.area;
+        }
         areas
     }
 

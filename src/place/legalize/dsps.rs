@@ -16,15 +16,11 @@ pub fn place_chains(design: &Design, positions: &Positions) -> Result<Vec<(CellI
     }
     let dsps = design.cells_of(Resource::Dsp).collect_vec();
     let bounds = design.bounds_of_cells();
+    let is_allowed = |&(id, site): &(CellId, Site)| {
+        design.cells[id].fixed.is_none_or(|it| it == site) && bounds[id].contains(site.tile)
+    };
     let is_legal = |seats: &Vec<(CellId, Site)>| {
-        let site_of = |id| seats.iter().find(|seat| seat.0 == id).map(|seat| seat.1);
-        let is_allowed = |&(id, site): &(CellId, Site)| {
-            design.cells[id].fixed.is_none_or(|it| it == site) && bounds[id].contains(site.tile)
-        };
-        let is_joined = |&[lower, upper]: &[CellId; 2]| {
-            site_of(lower).and_then(|site| design.device.dsp_above(site)) == site_of(upper)
-        };
-        links.iter().all(is_joined) && seats.iter().all(is_allowed)
+        links.iter().all(|&link| is_joined(design, seats, link)) && seats.iter().all(is_allowed)
     };
     let displacement = |seats: &Vec<(CellId, Site)>| -> f32 {
         seats.iter().map(|&(id, site)| squared_distance(positions[id], site.tile.centre())).sum()
@@ -36,6 +32,11 @@ pub fn place_chains(design: &Design, positions: &Positions) -> Result<Vec<(CellI
     let mut seats = best.ok_or_else(|| explain(design, &links))?;
     seats.retain(|(id, _)| links.as_flattened().contains(id));
     Ok(seats)
+}
+
+fn is_joined(design: &Design, seats: &[(CellId, Site)], [lower, upper]: [CellId; 2]) -> bool {
+    let site_of = |id| seats.iter().find(|seat| seat.0 == id).map(|seat| seat.1);
+    site_of(lower).and_then(|site| design.device.dsp_above(site)) == site_of(upper)
 }
 
 fn explain(design: &Design, links: &[[CellId; 2]]) -> Error {

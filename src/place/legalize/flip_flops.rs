@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::blocks::FORBIDDEN;
-use super::{CellIndex, Strategy, TileState, cram, refusal};
+use super::{CellIndex, Demand, Strategy, TileState, cram, refusal};
 use crate::base::error::Result;
 use crate::base::numeric::{assign, squared_distance};
 use crate::device::{Bounds, CELLS_PER_TILE, TRACKS_PER_TILE, Tile};
@@ -25,7 +25,7 @@ struct ClusterLimit {
 }
 
 /// From the least displacement to the fewest tiles.
-const THRIFTS: [ClusterLimit; 6] = [
+const CLUSTER_LIMITS: [ClusterLimit; 6] = [
     ClusterLimit { spread: 4.0, full_groups: false },
     ClusterLimit { spread: 10.0, full_groups: false },
     ClusterLimit { spread: 25.0, full_groups: false },
@@ -80,7 +80,7 @@ fn compact_groups(
     let wanted = empty.min(size / CELLS_PER_GROUP + 8);
 
     let mut groups = Vec::new();
-    for limit in THRIFTS {
+    for limit in CLUSTER_LIMITS {
         groups.clear();
         for set in cells.chunk_by(|&a, &b| state.demand(a).controls == state.demand(b).controls) {
             cut(state, set.to_vec(), limit, &mut groups);
@@ -98,16 +98,7 @@ pub fn squeeze_in(state: &mut TileState, cells: Vec<CellIndex>) -> Result<()> {
     let mut evicted = Vec::new();
     for cell in cells {
         let demand = state.demand(cell);
-        // `Some(None)` is a free site.
-        let opening = |tile: Tile| {
-            let occupancy = &state.tiles[tile];
-            let gives_way = |&&lut: &&CellIndex| {
-                !state.demand(lut).has_flip_flop()
-                    && occupancy.allows_trade(state.demand(lut), demand)
-            };
-            let lut = || occupancy.loose().iter().find(gives_way).map(|&lut| Some(lut));
-            Some((tile, occupancy.has_room_for(demand).then_some(None).or_else(lut)?))
-        };
+        let opening = |tile: Tile| Some((tile, opening_in(state, tile, demand)?));
         let tiles = state.design.device.die().logic_tiles();
         let open = tiles.filter(|&tile| state.bounds_of(cell).contains(tile)).filter_map(opening);
         let nearest = open
@@ -120,6 +111,18 @@ pub fn squeeze_in(state: &mut TileState, cells: Vec<CellIndex>) -> Result<()> {
         state.add(cell, tile);
     }
     super::luts::place(state, evicted)
+}
+
+/// The plain LUT that must leave for the tile to meet a demand. `Some(None)` is a free site.
+fn opening_in(state: &TileState, tile: Tile, demand: Demand) -> Option<Option<CellIndex>> {
+    let occupancy = &state.tiles[tile];
+    if occupancy.has_room_for(demand) {
+        return Some(None);
+    }
+    let gives_way = |&lut: &CellIndex| {
+        !state.demand(lut).has_flip_flop() && occupancy.allows_trade(state.demand(lut), demand)
+    };
+    occupancy.loose().iter().copied().find(gives_way).map(Some)
 }
 
 /// Halves a set across its longer side, where that leaves the least spread, until the parts fit.
@@ -138,7 +141,8 @@ fn cut(
     let capacity = CELLS_PER_TILE - usize::from(all_heavy);
     let whole = moments(state, &cells);
     if cells.len() == 1 || (cells.len() <= capacity && whole.spread() <= limit.spread) {
-        return groups.push(cells);
+        groups.push(cells);
+        return;
     }
     let axis = usize::from(whole.spread_along(1) > whole.spread_along(0));
     cells.sort_by(|&a, &b| state.position(a)[axis].total_cmp(&state.position(b)[axis]));
@@ -161,7 +165,9 @@ fn cut(
 
 fn moments(state: &TileState, cells: &[CellIndex]) -> Moments {
     let mut moments = Moments::default();
-    cells.iter().for_each(|&cell| moments.add(state.position(cell)));
+    for &cell in cells {
+        moments.add(state.position(cell));
+    }
     moments
 }
 

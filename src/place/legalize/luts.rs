@@ -76,7 +76,8 @@ fn push_towards(state: &mut TileState, mut carried: CellIndex, home: [i16; 2], v
             .max_by(|a, b| lead(a).total_cmp(&lead(b)));
         if let Some(pushed) = foremost.filter(|pushed| lead(pushed) > lead(&carried)) {
             state.tiles[tile].remove(pushed, state.demands[usize::from(pushed)]);
-            state.add(std::mem::replace(&mut carried, pushed), tile);
+            state.add(carried, tile);
+            carried = pushed;
         }
     }
     state.add(carried, vacancy);

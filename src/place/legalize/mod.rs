@@ -59,14 +59,9 @@ pub fn mend(
     for &id in design.chains.iter().flatten().filter(|&&id| design.cells[id].fixed.is_none()) {
         state.hold(id, placement[id].tile);
     }
-    let (mut clocked, mut plain) = state.loose_cells();
-    for cells in [&mut clocked, &mut plain] {
-        cells.retain(|&cell| {
-            let tile = sites[cell.id()].map(|site| site.tile);
-            let home = tile.filter(|&tile| state.takes(tile, cell));
-            home.map(|tile| state.add(cell, tile)).is_none()
-        });
-    }
+    let (clocked, plain) = state.loose_cells();
+    let clocked = state.add_at_sites(clocked, sites);
+    let plain = state.add_at_sites(plain, sites);
     flip_flops::squeeze_in(&mut state, clocked)?;
     luts::place(&mut state, plain)?;
     seat(design, &state.tiles, &mut placement);
@@ -150,15 +145,35 @@ impl<'a> TileState<'a> {
         Ok(())
     }
 
+    /// Adds each cell to the tile of its site, if that takes it. Returns the others.
+    fn add_at_sites(
+        &mut self,
+        cells: Vec<CellIndex>,
+        sites: &TiVec<CellId, Option<Site>>,
+    ) -> Vec<CellIndex> {
+        let mut left_over = Vec::new();
+        for cell in cells {
+            match sites[cell.id()] {
+                Some(site) if self.takes(site.tile, cell) => self.add(cell, site.tile),
+                _ => left_over.push(cell),
+            }
+        }
+        left_over
+    }
+
     fn bounds_of(&self, cell: CellIndex) -> Bounds {
         self.bounds[cell.id()]
     }
 
     fn fits(&self, group: &[CellIndex], mut tile: Occupancy) -> bool {
-        group.iter().all(|&cell| {
-            let has_room = tile.has_room_for(self.demand(cell));
-            has_room.then(|| tile.add(cell, self.demand(cell))).is_some()
-        })
+        for &cell in group {
+            let demand = self.demand(cell);
+            if !tile.has_room_for(demand) {
+                return false;
+            }
+            tile.add(cell, demand);
+        }
+        true
     }
 
     fn takes(&self, tile: Tile, cell: CellIndex) -> bool {
@@ -185,8 +200,7 @@ impl<'a> TileState<'a> {
     fn loose_cells(&self) -> (Vec<CellIndex>, Vec<CellIndex>) {
         let chained = self.design.chained();
         let is_loose = |&id: &CellId| !chained[id] && self.design.cells[id].fixed.is_none();
-        let loose =
-            self.design.cells_of(Resource::Logic).filter(is_loose).map(|id| CellIndex::of(id));
+        let loose = self.design.cells_of(Resource::Logic).filter(is_loose).map(CellIndex::of);
         loose.partition(|&cell| self.demand(cell).has_flip_flop())
     }
 

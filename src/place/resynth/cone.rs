@@ -146,8 +146,8 @@ impl Cone<'_> {
         let open =
             self.leaves.iter().filter_map(|&net| Some((net, new_leaves(timed.open_lut(net)?))));
         let fitting = open.filter(|(_, new)| self.leaves.len() - 1 + new.len() <= VARIABLES);
-        let timed = fitting.map(|(net, new)| (timed.time_at(self.root, net), net, new));
-        let Some((_, net, new)) = timed.max_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
+        let arrivals = fitting.map(|(net, new)| (timed.time_at(self.root, net), net, new));
+        let Some((_, net, new)) = arrivals.max_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
         self.leaves.retain(|leaf| *leaf != net);
         for net in new {
             if !self.leaves.contains(&net) {
@@ -195,31 +195,28 @@ impl Cone<'_> {
 
     /// How much longer the leaves get by reaching the root as well as the LUTs that stay.
     fn added_wire(&self, mffc: &Nets) -> f32 {
-        let TimedDesign { wiring, positions, .. } = self.timed;
         let shared = self
             .inner
             .iter()
             .filter(|net| !mffc.contains(net))
             .filter_map(|&net| self.timed.open_lut(net));
         let copied: SmallVec<[Lut; 4]> = shared.map(|cell| self.timed.lut_of(cell)).collect();
-        let growth = |&net: &NetId| {
-            let pins = || wiring.sinks(net).iter().copied().chain(wiring.driver(net));
-            let outside = |axis: usize| {
-                let apart =
-                    pins().map(|pin| positions[pin.cell][axis] - positions[self.root][axis]);
-                let (least, most) = apart
-                    .fold((f32::INFINITY, f32::NEG_INFINITY), |(least, most), apart| {
-                        (least.min(apart), most.max(apart))
-                    });
-                least.max(-most).max(0.0)
-            };
-            outside(0) + outside(1)
-        };
-        self.leaves
-            .iter()
-            .filter(|&&net| copied.iter().any(|lut| lut.inputs.contains(&Some(net))))
-            .map(growth)
-            .sum()
+        let is_copied = |&&net: &&NetId| copied.iter().any(|lut| lut.inputs.contains(&Some(net)));
+        let growth = |&net: &NetId| self.box_growth(net, 0) + self.box_growth(net, 1);
+        self.leaves.iter().filter(is_copied).map(growth).sum()
+    }
+
+    /// How far the root lies outside the bounding box of a net, along one axis.
+    fn box_growth(&self, net: NetId, axis: usize) -> f32 {
+        let TimedDesign { wiring, positions, .. } = self.timed;
+        let mut least = f32::INFINITY;
+        let mut most = f32::NEG_INFINITY;
+        for pin in wiring.sinks(net).iter().copied().chain(wiring.driver(net)) {
+            let apart = positions[pin.cell][axis] - positions[self.root][axis];
+            least = least.min(apart);
+            most = most.max(apart);
+        }
+        least.max(-most).max(0.0)
     }
 
     fn function_of(&self, cell: CellId) -> Truth {

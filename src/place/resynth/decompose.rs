@@ -100,7 +100,8 @@ impl Search {
                 let mut gates = self.gates.clone();
                 let inputs = variables.iter().map(|&variable| signals[variable].source).collect();
                 gates.push(Gate { inputs, table: function.lut_table(&variables) });
-                (self.limit, self.best) = (cost, Some(Network { gates, cost }));
+                self.limit = cost;
+                self.best = Some(Network { gates, cost });
             }
             return;
         }
@@ -177,8 +178,8 @@ impl Search {
                 rest | of_shared.chain(of_helpers).fold(cofactor, |term, literal| term & literal);
         }
 
-        let (inputs, before): (Few<usize>, _) =
-            (bound.iter().map(|&variable| signals[variable].source).collect(), self.gates.len());
+        let inputs: Few<usize> = bound.iter().map(|&variable| signals[variable].source).collect();
+        let before = self.gates.len();
         for (&table, &variable) in tables.iter().zip(&freed) {
             signals[variable] = Signal { source: self.given + self.gates.len(), time: ready };
             self.gates.push(Gate { inputs: inputs.clone(), table });
@@ -206,29 +207,37 @@ fn encode(cofactors: &[Truth]) -> Option<Encoding> {
 
     // One helper will do if each value of the shared variables leaves two states.
     const FEWEST_FIRST: [usize; 11] = [0, 1, 2, 4, 8, 3, 5, 6, 9, 10, 12];
-    let sharings = FEWEST_FIRST
+    let mut sharings = FEWEST_FIRST
         .into_iter()
         .filter(|&shared| shared < states.len() && shared.count_ones() + 2 <= pins);
-    let single = |shared: usize| {
-        let mut second = [None; 16];
-        let mut table = 0;
-        for (row, &state) in
-            states.iter().enumerate().filter(|&(row, &state)| state != states[row & shared])
-        {
-            if *second[row & shared].get_or_insert(state) != state {
-                return None;
-            }
-            table |= 1 << row;
+    if let Some(encoding) = sharings.find_map(|shared| with_one_helper(states, shared)) {
+        return Some(encoding);
+    }
+    (distinct.len() <= 4 && pins >= 3).then(|| with_two_helpers(states))
+}
+
+/// The helper tells each row from the first that has the same values of the shared variables.
+fn with_one_helper(states: &[usize], shared: usize) -> Option<Encoding> {
+    let mut second = [None; 16];
+    let mut table = 0;
+    for (row, &state) in states.iter().enumerate() {
+        if state == states[row & shared] {
+            continue;
         }
-        Some(Encoding { tables: Few::from_slice(&[table]), shared })
+        if *second[row & shared].get_or_insert(state) != state {
+            return None;
+        }
+        table |= 1 << row;
+    }
+    Some(Encoding { tables: Few::from_slice(&[table]), shared })
+}
+
+/// Each helper gives one bit of the state's number.
+fn with_two_helpers(states: &[usize]) -> Encoding {
+    let table = |bit: usize| {
+        states.iter().enumerate().map(|(row, state)| ((state >> bit & 1) as u16) << row).sum()
     };
-    sharings.into_iter().find_map(single).or_else(|| {
-        let table = |bit: usize| {
-            states.iter().enumerate().map(|(row, state)| ((state >> bit & 1) as u16) << row).sum()
-        };
-        (distinct.len() <= 4 && pins >= 3)
-            .then(|| Encoding { tables: Few::from_slice(&[table(0), table(1)]), shared: 0 })
-    })
+    Encoding { tables: Few::from_slice(&[table(0), table(1)]), shared: 0 }
 }
 
 impl Network {

@@ -34,7 +34,9 @@ pub fn arrange(graph: &Graph, partition: &Partition, seed: u64) -> Result<Vec<[f
     }
 
     let mut members = vec![Vec::new(); plots.len()];
-    coarse.groups.iter().enumerate().for_each(|(node, &group)| members[group as usize].push(node));
+    for (node, &group) in coarse.groups.iter().enumerate() {
+        members[group as usize].push(node);
+    }
     let mut positions = homes;
     for (plot, members) in plots.iter().zip(&members) {
         let points = members.iter().map(|&node| leanings[node]).collect_vec();

@@ -17,7 +17,9 @@ pub fn heaps(grid: &Grid, dissimilarity: &Dissimilarity, rules: &Ants) -> Vec<u3
     });
     let mut labels = vec![0; dissimilarity.vertices()];
     for (label, heap) in (0..).zip(Graph::from_edges(labels.len(), links).components()) {
-        heap.nodes.iter().for_each(|&vertex| labels[vertex] = label);
+        for &vertex in &heap.nodes {
+            labels[vertex] = label;
+        }
     }
     labels
 }
@@ -55,25 +57,27 @@ fn move_nodes(graph: &Graph, volumes: &[f64], labels: &mut [u32]) -> bool {
     const MIN_GAIN: f64 = 1e-6;
     let total: f64 = volumes.iter().sum();
     let mut cluster_volumes = vec![0.0; labels.len()];
-    let mut ties = vec![0.0; labels.len()];
-    labels
-        .iter()
-        .zip(volumes)
-        .for_each(|(&label, volume)| cluster_volumes[label as usize] += volume);
+    let mut weight_to = vec![0.0; labels.len()];
+    for (&label, volume) in labels.iter().zip(volumes) {
+        cluster_volumes[label as usize] += volume;
+    }
     for sweep in 0.. {
         let mut has_moved = false;
         for (node, &volume) in volumes.iter().enumerate() {
             let home = labels[node] as usize;
             cluster_volumes[home] -= volume;
-            graph
-                .neighbours(node)
-                .for_each(|(other, weight)| ties[labels[other] as usize] += weight);
-            let gain = |cluster: usize| ties[cluster] - volume * cluster_volumes[cluster] / total;
+            for (other, weight) in graph.neighbours(node) {
+                weight_to[labels[other] as usize] += weight;
+            }
+            let gain =
+                |cluster: usize| weight_to[cluster] - volume * cluster_volumes[cluster] / total;
             let around = graph.neighbours(node).map(|(other, _)| labels[other] as usize);
             let best = around.fold(home, |best, cluster| {
                 if gain(cluster) > gain(best) + MIN_GAIN * volume { cluster } else { best }
             });
-            graph.neighbours(node).for_each(|(other, _)| ties[labels[other] as usize] = 0.0);
+            for (other, _) in graph.neighbours(node) {
+                weight_to[labels[other] as usize] = 0.0;
+            }
             cluster_volumes[best] += volume;
             labels[node] = best as u32;
             has_moved |= best != home;
@@ -91,7 +95,9 @@ pub fn by_size(graph: &Graph, labels: &[u32]) -> (Vec<usize>, Vec<usize>) {
     let sizes = coarse.gather(&vec![1.0; labels.len()]);
     let order = (0..sizes.len()).sorted_by(|&a, &b| sizes[b].total_cmp(&sizes[a])).collect_vec();
     let mut ranks = order.clone();
-    order.iter().enumerate().for_each(|(rank, &group)| ranks[group] = rank);
+    for (rank, &group) in order.iter().enumerate() {
+        ranks[group] = rank;
+    }
     let clusters = coarse.groups.iter().map(|&group| ranks[group as usize]).collect();
     (clusters, order.iter().map(|&group| sizes[group] as usize).collect())
 }

@@ -103,7 +103,8 @@ impl<'a> Colony<'a> {
                 known.map(|&(other, cell)| (self.dissimilarity.between(vertex, other), cell));
             let likest = rated.min_by(|a, b| a.0.total_cmp(&b.0));
             ant.goal = likest.map_or(ant.at, |(_, cell)| cell);
-            (ant.load, ant.way_left) = (Some(vertex), distance(ant.at, ant.goal));
+            ant.load = Some(vertex);
+            ant.way_left = distance(ant.at, ant.goal);
         }
     }
 

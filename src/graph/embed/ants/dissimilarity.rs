@@ -24,7 +24,9 @@ impl Dissimilarity {
         let neighbourhoods: Csr<u32> = (0..graph.nodes()).map(with_itself).collect();
         let signature = |members: &[u32]| {
             let mut words = Signature::default();
-            members.iter().map(|&member| bit_of(member)).for_each(|(word, bit)| words[word] |= bit);
+            for (word, bit) in members.iter().map(|&member| bit_of(member)) {
+                words[word] |= bit;
+            }
             words
         };
         Self { signatures: neighbourhoods.iter().map(signature).collect(), neighbourhoods }

@@ -29,7 +29,9 @@ impl Moment {
 fn spatial_entropy(grid: &Grid, grain: usize) -> f64 {
     let across = grid.side.div_ceil(grain);
     let mut counts = vec![0.0; across * across];
-    grid.lying().for_each(|(_, [x, y])| counts[y / grain * across + x / grain] += 1.0);
+    for (_, [x, y]) in grid.lying() {
+        counts[y / grain * across + x / grain] += 1.0;
+    }
     let total: f64 = counts.iter().sum();
     let term = |count: &f64| count / total * libm::log(total / count);
     counts.iter().filter(|&&count| count > 0.0).map(term).sum::<f64>()
@@ -82,7 +84,9 @@ mod tests {
         );
         let measure = |corners: [Cell; 8]| {
             let mut grid = Grid::new(6, 8);
-            (0..).zip(corners).for_each(|(vertex, cell)| grid.put(vertex, cell));
+            for (vertex, cell) in (0..).zip(corners) {
+                grid.put(vertex, cell);
+            }
             Moment::of(0, &grid, &Dissimilarity::new(&graph), 4)
         };
         let sorted = measure([[0, 0], [0, 1], [1, 0], [1, 1], [4, 4], [4, 5], [5, 4], [5, 5]]);

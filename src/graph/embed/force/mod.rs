@@ -140,6 +140,8 @@ fn unfold(graph: &Graph, masses: &[f64], points: Vec<Vector>, rng: &mut Rng) -> 
     let pairs = masses.iter().map(|mass| mass * (total - mass)).sum::<f64>() / 2.0;
     let scale = libm::cbrt(pairs / (cubes * stiffness(graph)));
     let mean_length = lengths().map(|(length, weight)| length * weight).sum::<f64>() / weights;
-    points.iter_mut().for_each(|point| *point *= scale);
+    for point in &mut points {
+        *point *= scale;
+    }
     (points, mean_length * scale)
 }

@@ -83,7 +83,9 @@ impl Tree {
         let in_order = self.charges.par_iter().with_min_len(256);
         let found: Vec<Vector> = in_order.map(|(_, charge)| self.push(charge.at)).collect();
         let mut pushes = found.clone();
-        self.charges.iter().zip(found).for_each(|(&(number, _), push)| pushes[number] = push);
+        for (&(number, _), push) in self.charges.iter().zip(found) {
+            pushes[number] = push;
+        }
         pushes
     }
 

@@ -68,21 +68,27 @@ impl<'a> Board<'a> {
             let step = force
                 .zip_map(&slope, |force, slope| if slope == 0.0 { 0.0 } else { force / slope });
             moves[node] = step * self.parameters.step_factor;
-            (forces, stiffnesses) = (forces + force.norm(), stiffnesses + stiffness);
+            forces += force.norm();
+            stiffnesses += stiffness;
         }
         Forces { moves, mean: forces / stiffnesses / self.pitch }
     }
 
     fn for_each_repeller(&self, node: usize, stiffness: f64, mut visit: impl FnMut(usize, f64)) {
         if !self.parameters.repel_unconnected {
-            return self.graph.neighbours(node).for_each(|(other, weight)| visit(other, weight));
+            for (other, weight) in self.graph.neighbours(node) {
+                visit(other, weight);
+            }
+            return;
         }
         // Together they push as hard as the connected ones would.
         let (wired, _) = self.graph.row(node);
         let weight = stiffness / (self.graph.nodes() - 1 - wired.len()).max(1) as f64;
-        let is_stranger =
+        let is_unconnected =
             |&other: &usize| other != node && wired.binary_search(&(other as u32)).is_err();
-        (0..self.graph.nodes()).filter(is_stranger).for_each(|other| visit(other, weight));
+        for other in (0..self.graph.nodes()).filter(is_unconnected) {
+            visit(other, weight);
+        }
     }
 
     /// The push of one device, which does not depend on its distance, and the derivative of each
@@ -109,7 +115,9 @@ impl<'a> Board<'a> {
             }
             // Devices in one place would have no direction to repel each other in.
             let mut jitter = || Vector::from_fn(|_, _| rng.random::<f64>() * 1e-9 * self.pitch);
-            nodes.iter().for_each(|&node| points[node] += jitter());
+            for &node in &nodes {
+                points[node] += jitter();
+            }
             let count = nodes.len() as f64;
             let centre = nodes.iter().map(|&node| points[node]).sum::<Vector>() / count;
             let mut radii = nodes.iter().map(|&node| (points[node] - centre).norm()).collect_vec();

@@ -160,17 +160,17 @@ impl Newton {
                 }
                 Some(_) if self.relax_jumps => {
                     let usual = moves.iter().map(Vector::norm).sum::<f64>() / moves.len() as f64;
-                    moves
-                        .iter_mut()
-                        .filter(|it| it.norm() < MISPLACED * usual)
-                        .for_each(|it| it.fill(0.0));
+                    for small in moves.iter_mut().filter(|it| it.norm() < MISPLACED * usual) {
+                        small.fill(0.0);
+                    }
                 }
                 _ => steps_since_jump += 1,
             }
             board.shift(points, &moves);
             observer.snapshot("step", &to_arrays(points));
             if self.jumps && steps_since_jump == self.jump_every {
-                (before_jump, steps_since_jump) = (Some((points.clone(), mean)), 0);
+                before_jump = Some((points.clone(), mean));
+                steps_since_jump = 0;
                 board.shift(points, &jump::extrapolate(&last_moves, &moves, self));
                 observer.snapshot("jump", &to_arrays(points));
             }

@@ -39,7 +39,9 @@ impl Attraction {
         for net in &nets {
             // A pin of a large net is rarely at its edge.
             let share = (EDGE_PINS / net.len() as f32).min(1.0);
-            net.iter().for_each(|&node| net_counts[node as usize] += share);
+            for &node in net.iter() {
+                net_counts[node as usize] += share;
+            }
         }
         Self {
             nets: nets.into_iter().map(|net| net.iter().copied()).collect(),
@@ -56,7 +58,9 @@ impl Attraction {
     pub fn set_springs(&mut self, springs: Vec<Spring>) {
         self.weights.clone_from(&self.net_counts);
         for spring in &springs {
-            spring.nodes.iter().for_each(|&node| self.weights[node as usize] += spring.weight);
+            for &node in &spring.nodes {
+                self.weights[node as usize] += spring.weight;
+            }
         }
         self.springs = springs;
     }

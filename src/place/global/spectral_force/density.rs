@@ -124,10 +124,9 @@ impl Density {
         let columns = self.bins[0];
         let mut occupied = vec![0.0; self.target.len()];
         for (corner, offset) in [0, 1, columns, columns + 1].into_iter().enumerate() {
-            occupied[offset..]
-                .iter_mut()
-                .zip(&corners)
-                .for_each(|(sum, shares)| *sum += shares.as_array()[corner]);
+            for (sum, shares) in occupied[offset..].iter_mut().zip(&corners) {
+                *sum += shares.as_array()[corner];
+            }
         }
         occupied
     }
@@ -168,7 +167,9 @@ impl Density {
             occupied.iter().zip(&self.target).map(|(used, target)| used - target).collect();
         let mut waves =
             product(up, &product(&charge, across_back, columns, columns), rows, columns);
-        waves.iter_mut().zip(&self.response).for_each(|(wave, response)| *wave *= response);
+        for (wave, response) in waves.iter_mut().zip(&self.response) {
+            *wave *= response;
+        }
         product(up_back, &product(&waves, across, columns, columns), rows, columns)
     }
 }
@@ -179,7 +180,9 @@ fn product(left: &[f32], right: &[f32], inner: usize, columns: usize) -> Vec<f32
     let mut result = vec![0.0; left.len() / inner * columns];
     for (out, factors) in result.chunks_exact_mut(columns).zip(left.chunks_exact(inner)) {
         for (factor, row) in factors.iter().zip(right.chunks_exact(columns)) {
-            out.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
+            for (sum, value) in out.iter_mut().zip(row) {
+                *sum += factor * value;
+            }
         }
     }
     result

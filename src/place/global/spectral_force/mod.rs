@@ -47,7 +47,7 @@ const ANCHORING: Ramp = Ramp(0.003, 3.0);
 /// From here on the sites stay as they are, so that the logic can settle around them.
 const LAST_MATCHING: f32 = 0.7;
 /// More than the squared distance across any field.
-const TRESPASS: f32 = 1e4;
+const FENCE_PENALTY: f32 = 1e4;
 const MOMENTUM: f32 = 0.9;
 
 /// Steps between two timing analyses, and between two matchings of bodies to sites.
@@ -55,8 +55,8 @@ const STEPS_PER_REVIEW: usize = 8;
 /// Fillers take up the room that the design leaves, so that it does not spread over the whole die.
 const FILLER_AREA: f32 = 4.0;
 
-/// The bodies, followed by the fillers.
-struct Swarm {
+/// The state of Nesterov's accelerated descent: the bodies, followed by the fillers.
+struct Nesterov {
     /// Where the next forces are taken: one step of momentum ahead.
     ahead: Vec<Point>,
     settled: Vec<Point>,
@@ -75,7 +75,7 @@ fn spread(problem: &Problem, start: Vec<Point>, steps: usize, context: &mut Cont
         .map(|node| node.area)
         .chain(fillers.iter().map(|_| FILLER_AREA))
         .collect();
-    let mut swarm = Swarm::new(problem, start, fillers);
+    let mut descent = Nesterov::new(problem, start, fillers);
     let mut attraction = Attraction::new(problem);
     let mut nodes = Vec::new();
     let mut anchors = Vec::new();
@@ -85,66 +85,74 @@ fn spread(problem: &Problem, start: Vec<Point>, steps: usize, context: &mut Cont
         let progress = step as f32 / steps as f32;
         let repulsion = REPULSION.at(progress);
         let smoothing = SMOOTHING.at(progress);
-        problem.locate_nodes(&swarm.ahead, &mut nodes);
+        problem.locate_nodes(&descent.ahead, &mut nodes);
         if step % STEPS_PER_REVIEW == 0 {
             attraction.set_springs(context.timing.springs(&nodes));
             if progress < LAST_MATCHING {
-                anchors = match_to_sites(problem, &swarm.ahead);
+                anchors = match_to_sites(problem, &descent.ahead);
             }
             (context.watcher)(progress, &nodes);
         }
-        nodes.extend_from_slice(&swarm.ahead[bodies..]);
+        nodes.extend_from_slice(&descent.ahead[bodies..]);
         rayon::join(
             || attraction.update(&nodes[..problem.nodes.len()], smoothing),
             || density.update(&nodes, &areas),
         );
 
-        swarm.pull.fill([0.0; 2]);
-        swarm.stiffness.fill(1e-9);
+        descent.pull.fill([0.0; 2]);
+        descent.stiffness.fill(1e-9);
         for (index, node) in problem.nodes.iter().enumerate() {
-            swarm.add(
+            descent.add(
                 node.body as usize,
                 attraction.gradients[index],
                 attraction.weights[index] / smoothing,
             );
         }
         for &(body, site) in &anchors {
-            let strength = swarm.stiffness[body] * ANCHORING.at(progress);
-            let at = swarm.ahead[body];
-            swarm.add(body, [strength * (at[0] - site[0]), strength * (at[1] - site[1])], strength);
+            let strength = descent.stiffness[body] * ANCHORING.at(progress);
+            let at = descent.ahead[body];
+            descent.add(
+                body,
+                [strength * (at[0] - site[0]), strength * (at[1] - site[1])],
+                strength,
+            );
         }
         let owners = problem.nodes.iter().map(|node| node.body as usize).chain(bodies..);
         for ((body, &[x, y, crowding, _]), area) in owners.zip(&density.samples).zip(&areas) {
             let charge = repulsion * area;
-            swarm.add(body, [charge * x, charge * y], charge * crowding);
+            descent.add(body, [charge * x, charge * y], charge * crowding);
         }
-        swarm.step(MOMENTUM);
+        descent.step(MOMENTUM);
     }
-    swarm.settled.truncate(bodies);
+    descent.settled.truncate(bodies);
     for (body, site) in anchors {
-        swarm.settled[body] = site;
+        descent.settled[body] = site;
     }
-    swarm.settled
+    descent.settled
 }
 
 /// A site for each body that needs one, with the least squared displacement.
 fn match_to_sites(problem: &Problem, positions: &[Point]) -> Vec<(usize, Point)> {
-    let of_class = |(class, sites): (usize, &Vec<Point>)| {
+    let mut anchors = Vec::new();
+    for (class, sites) in problem.site_classes.iter().enumerate() {
         let bodies = problem.bodies_of_class(class);
-        let chosen = assign(bodies.len(), sites.len(), |body, site| {
-            let is_outside = |[lower, upper]: [Point; 2]| {
-                (0..2).any(|axis| !(lower[axis]..=upper[axis]).contains(&sites[site][axis]))
-            };
-            let penalty =
-                if problem.fence(bodies[body]).is_some_and(is_outside) { TRESPASS } else { 0.0 };
-            squared_distance(positions[bodies[body]], sites[site]) + penalty
-        });
-        bodies.into_iter().zip(chosen).map(|(body, site)| (body, sites[site])).collect::<Vec<_>>()
-    };
-    problem.site_classes.iter().enumerate().flat_map(of_class).collect()
+        let cost =
+            |item: usize, place: usize| site_cost(problem, positions, bodies[item], sites[place]);
+        let chosen = assign(bodies.len(), sites.len(), cost);
+        anchors.extend(bodies.into_iter().zip(chosen).map(|(body, place)| (body, sites[place])));
+    }
+    anchors
 }
 
-impl Swarm {
+fn site_cost(problem: &Problem, positions: &[Point], body: usize, site: Point) -> f32 {
+    let is_outside = |[lower, upper]: [Point; 2]| {
+        (0..2).any(|axis| !(lower[axis]..=upper[axis]).contains(&site[axis]))
+    };
+    let penalty = if problem.fence(body).is_some_and(is_outside) { FENCE_PENALTY } else { 0.0 };
+    squared_distance(positions[body], site) + penalty
+}
+
+impl Nesterov {
     fn new(problem: &Problem, mut positions: Vec<Point>, fillers: Vec<Point>) -> Self {
         let field = [[1.0; 2], problem.bins.map(|bins| bins as f32)];
         let mut bounds: Vec<[Point; 2]> = problem
