@@ -28,7 +28,9 @@ impl Constraints {
         source: &Source,
         observer: &dyn Observer,
     ) -> Result<()> {
-        self.warnings.iter().for_each(|warning| observer.warning(warning));
+        for warning in &self.warnings {
+            observer.warning(warning);
+        }
         if !(self.clocks.is_empty() && self.false_paths.is_empty() && source.recorded.is_empty()) {
             let wiring = Wiring::of(design);
             let finder = Finder { design, wiring: &wiring, source, constraints: self, observer };
@@ -39,14 +41,17 @@ impl Constraints {
                 finder.nets(&Selector::exact(name)).into_iter().map(move |net| (net, mhz))
             });
             let recorded = recorded.collect_vec();
-            (design.clock_targets, design.false_paths) = (targets, false_paths);
+            design.clock_targets = targets;
+            design.false_paths = false_paths;
             targets::warn_of_overrides(design, &wiring, &given, observer);
             let stands = |(net, _): &(NetId, f32)| !design.has_given_target(&wiring, *net);
             let recorded = recorded.into_iter().filter(stands).collect_vec();
             design.clock_targets.extend(recorded);
         }
         design.regions = self.regions.clone();
-        self.regions.iter().try_for_each(|region| check_on_die(design, region))?;
+        for region in &self.regions {
+            check_on_die(design, region)?;
+        }
         warn_of_empty_regions(design, observer);
         Ok(())
     }
@@ -111,23 +116,19 @@ impl Finder<'_> {
     }
 
     fn targets<'c>(&self, clock: &'c ClockConstraint) -> Vec<Target<'c>> {
-        let of_selector = |selector: &Selector| {
+        let origin = &clock.origin;
+        let mut targets = Vec::new();
+        for selector in &clock.nets {
             let nets = self.nets(selector);
             if selector.bits(self.source.netlist).is_empty() {
-                self.report_miss(&clock.origin, selector, "net");
+                self.report_miss(origin, selector, "net");
             } else if self.clocks_from(&nets, true).is_empty() && !self.feeds_pll(&nets) {
-                let origin = &clock.origin;
                 let name = &selector.pattern;
                 self.observer.warning(&format!("{origin}: `{name}` clocks no register"));
             }
-            nets
-        };
-        clock
-            .nets
-            .iter()
-            .flat_map(of_selector)
-            .map(|net| Target { net, mhz: clock.mhz, origin: &clock.origin })
-            .collect()
+            targets.extend(nets.into_iter().map(|net| Target { net, mhz: clock.mhz, origin }));
+        }
+        targets
     }
 
     fn feeds_pll(&self, nets: &[NetId]) -> bool {
@@ -140,18 +141,26 @@ impl Finder<'_> {
     }
 
     fn false_path(&self, path: &FalsePathConstraint) -> FalsePath {
-        let of_selector = |selector: &Selector| {
-            let found = self.registers(selector);
-            if found.is_none() {
+        let from = self.endpoints(&path.from, &path.origin);
+        let to = self.endpoints(&path.to, &path.origin);
+        FalsePath { from, to }
+    }
+
+    /// The registers at one end of a false path. `None` stands for any.
+    fn endpoints(&self, selectors: &[Selector], origin: &str) -> Option<BTreeSet<Name>> {
+        if selectors.is_empty() {
+            return None;
+        }
+        let mut names = BTreeSet::new();
+        for selector in selectors {
+            if let Some(found) = self.registers(selector) {
+                names.extend(found);
+            } else {
                 let things = if selector.kind == Kind::Clocks { "clock" } else { "register" };
-                self.report_miss(&path.origin, selector, things);
+                self.report_miss(origin, selector, things);
             }
-            found.unwrap_or_default()
-        };
-        let end = |named: &[Selector]| {
-            (!named.is_empty()).then(|| named.iter().flat_map(of_selector).collect())
-        };
-        FalsePath { from: end(&path.from), to: end(&path.to) }
+        }
+        Some(names)
     }
 
     /// `None` if it names nothing. A port is found, but is the end of no timed path.

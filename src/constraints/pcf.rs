@@ -18,15 +18,15 @@ pub fn parse(text: &str, file_name: &str, constraints: &mut Constraints) -> Resu
         // As in nextpnr, what a line has besides is no error.
         let warn = &mut |remark: String| warnings.push(format!("{}: {remark}", origin()));
         let command = line.split('#').next().unwrap_or_default();
-        let outcome = match command.split_whitespace().collect::<Vec<_>>()[..] {
-            [] => Ok(()),
-            ["set_io", ref words @ ..] => set_io(words, origin(), warn).map(|pin| pins.push(pin)),
+        let locate = |error: Error| error.at(origin());
+        match command.split_whitespace().collect::<Vec<_>>()[..] {
+            [] => {}
+            ["set_io", ref words @ ..] => pins.push(set_io(words, origin(), warn).map_err(locate)?),
             ["set_frequency", ref words @ ..] => {
-                set_frequency(words, origin(), warn).map(|clock| clocks.push(clock))
+                clocks.push(set_frequency(words, origin(), warn).map_err(locate)?);
             }
-            [other, ..] => Err(unknown_command(other)),
-        };
-        outcome.map_err(|error| error.at(origin()))?;
+            [other, ..] => return Err(locate(unknown_command(other))),
+        }
     }
     Ok(())
 }
@@ -115,7 +115,9 @@ fn set_io(words: &[&str], origin: String, warn: &mut dyn FnMut(String)) -> Resul
     let [port, pin, ref rest @ ..] = operands[..] else {
         return Err(Error::constraint("`set_io` takes one port and one pin").help(SET_IO));
     };
-    rest.iter().for_each(|word| warn(ignored(word)));
+    for word in rest {
+        warn(ignored(word));
+    }
     Ok(PinConstraint { port: port.to_owned(), pin: pin.to_owned(), ..constraint })
 }
 
@@ -130,7 +132,9 @@ fn set_frequency(
     };
     let not_a_number = |_| Error::constraint(format!("`{mhz}` is not a number")).help(USAGE);
     let mhz = checked_frequency(mhz.parse().map_err(not_a_number)?)?;
-    rest.iter().for_each(|word| warn(ignored(word)));
+    for word in rest {
+        warn(ignored(word));
+    }
     Ok(ClockConstraint { nets: vec![Selector::exact(net)], name: None, mhz, origin })
 }
 

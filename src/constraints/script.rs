@@ -16,7 +16,9 @@ pub fn parse(text: &str, file_name: &str, constraints: &mut Constraints) -> Resu
                 constraints.clocks.push(ClockConstraint { nets, name: None, mhz, origin });
             }
             None if is_blank(line) => {}
-            None => drop(constraints.python.get_or_insert(origin)),
+            None => {
+                constraints.python.get_or_insert(origin);
+            }
         }
     }
     Ok(())

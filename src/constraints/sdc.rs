@@ -88,7 +88,9 @@ fn create_clock(words: &[Word], origin: &str) -> Result<ClockConstraint> {
             Word::Text(option) if option.starts_with('-') => match option.as_str() {
                 "-period" => period = Some(text_of(words.next())?),
                 "-name" => name = Some(text_of(words.next())?.to_owned()),
-                "-waveform" | "-comment" => drop(text_of(words.next())?),
+                "-waveform" | "-comment" => {
+                    text_of(words.next())?;
+                }
                 "-add" => {}
                 _ => return Err(unknown_option("create_clock", option).help(USAGE)),
             },

@@ -8,7 +8,7 @@ use crate::device::{Resource, Site};
 use crate::netlist::{Name, Properties};
 
 /// More buffers and PLLs in a row than this are a loop.
-const LONGEST_LINEAGE: usize = 32;
+const MAX_LINEAGE: usize = 32;
 
 /// Paths that are not timed, by the names of the cells at their ends. `None` stands for any.
 #[derive(Clone, Debug)]
@@ -74,7 +74,7 @@ impl Design {
             let (source, ratio) = self.upstream(wiring, net)?;
             Some((source, so_far.zip(ratio).map(|(a, b)| a * b)))
         };
-        std::iter::successors(Some((clock, Some(1.0))), further).take(LONGEST_LINEAGE)
+        std::iter::successors(Some((clock, Some(1.0))), further).take(MAX_LINEAGE)
     }
 
     pub fn oscillator_mhz(&self, wiring: &Wiring, net: NetId) -> Option<f32> {

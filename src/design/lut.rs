@@ -64,7 +64,11 @@ impl Lut {
     }
 
     pub fn replace_input(&mut self, old: NetId, new: NetId) {
-        self.inputs.iter_mut().flatten().filter(|net| **net == old).for_each(|net| *net = new);
+        for net in self.inputs.iter_mut().flatten() {
+            if *net == old {
+                *net = new;
+            }
+        }
     }
 
     /// The output for sixteen input patterns at once.

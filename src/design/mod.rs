@@ -148,20 +148,25 @@ impl Design {
 
     /// Removes cells that are in no chain. The others keep their order.
     pub fn remove_cells(&mut self, is_gone: &TiVec<CellId, bool>) {
-        let (mut new_ids, mut next) = (TiVec::<CellId, CellId>::new(), 0);
-        self.cells.retain(|_| {
-            let id = new_ids.push_and_get_key(next.into());
-            next += usize::from(!is_gone[id]);
-            !is_gone[id]
-        });
-        self.chains.iter_mut().flatten().for_each(|id| *id = new_ids[*id]);
+        let mut new_ids = TiVec::<CellId, CellId>::with_capacity(self.cells.len());
+        let mut kept = 0;
+        for id in self.cells.keys() {
+            new_ids.push(kept.into());
+            kept += usize::from(!is_gone[id]);
+        }
+        // `retain` visits the cells in order, but gives no index.
+        let mut flags = is_gone.iter();
+        self.cells.retain(|_| flags.next() == Some(&false));
+        for id in self.chains.iter_mut().flatten() {
+            *id = new_ids[*id];
+        }
     }
 
     /// The number of cells that effort and timing weights are measured by. A small design counts
     /// as a middling one: it has wires to spare, and takes no time anyway.
     pub fn nominal_size(&self) -> usize {
-        const SMALLEST: usize = 1000;
-        self.cells.len().max(SMALLEST)
+        const MIN_SIZE: usize = 1000;
+        self.cells.len().max(MIN_SIZE)
     }
 
     pub fn cells_of(&self, resource: Resource) -> impl Iterator<Item = CellId> + '_ {
@@ -171,7 +176,9 @@ impl Design {
     /// For each cell, whether it belongs to a carry chain.
     pub fn chained(&self) -> TiVec<CellId, bool> {
         let mut chained = self.per_cell(false);
-        self.chains.iter().flatten().for_each(|&cell| chained[cell] = true);
+        for &cell in self.chains.iter().flatten() {
+            chained[cell] = true;
+        }
         chained
     }
 
@@ -183,7 +190,8 @@ impl Design {
         buffer.connect(Block::BUFFER_INPUT, Direction::Input, net);
         buffer.connect(Block::BUFFER_OUTPUT, Direction::Output, output);
         let name = format_compact!("{ADDED_BUFFER_PREFIX}{}", self.nets[output].name);
-        (self.cells.push_and_get_key(Cell::new(name, CellKind::Block(buffer))), output)
+        let cell = self.cells.push_and_get_key(Cell::new(name, CellKind::Block(buffer)));
+        (cell, output)
     }
 
     pub fn user_name(&self, net: NetId) -> &str {

@@ -55,7 +55,9 @@ impl Design {
         for chain in &self.chains {
             let votes = chain.iter().filter_map(|&id| regions[id]).counts();
             let winner = votes.into_iter().max_by_key(|&(region, votes)| (votes, Reverse(region)));
-            chain.iter().for_each(|&id| regions[id] = winner.map(|(region, _)| region));
+            for &id in chain {
+                regions[id] = winner.map(|(region, _)| region);
+            }
         }
         regions
     }

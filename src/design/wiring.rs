@@ -26,6 +26,7 @@ impl Wiring {
         let mut global = design.per_net(false);
         let mut sinks = Vec::with_capacity(5 * design.cells.len());
         for (id, cell) in design.cells.iter_enumerated() {
+            // Unlike a `for` loop, `for_each` runs each part of these chained iterators straight through.
             cell.outputs().for_each(|(port, net)| {
                 drivers[net] = Some(Pin { cell: id, port });
                 global[net] = cell.resource() == Resource::GlobalBuffer;
@@ -48,7 +49,7 @@ impl Wiring {
         self.global[net]
     }
 
-    /// The nets that count towards wirelength, each with its cells: the driver, then the sinks.
+    /// The nets that count towards wirelength (HPWL), each with its cells: the driver, then the sinks.
     pub fn local_nets(&self) -> impl Iterator<Item = (NetId, impl Iterator<Item = CellId>)> {
         self.drivers.iter_enumerated().filter_map(|(net, &driver)| {
             let driver = driver?;
@@ -58,7 +59,7 @@ impl Wiring {
         })
     }
 
-    /// The box around each of those nets.
+    /// The bounding box of each of those nets.
     pub fn boxes(&self, tile_of: impl Fn(CellId) -> Tile) -> impl Iterator<Item = Bounds> {
         self.local_nets().filter_map(move |(_, cells)| Bounds::around(cells.map(&tile_of)))
     }

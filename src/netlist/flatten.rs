@@ -21,7 +21,8 @@ pub fn flatten(mut modules: Vec<Netlist>, top: Option<&str>) -> Result<Netlist> 
         port.wire.bits = flat.translate(&port.wire.bits, &mut scope);
     }
     flat.inline(&top, "", scope);
-    (top.cells, top.wires) = (flat.cells, flat.wires);
+    top.cells = flat.cells;
+    top.wires = flat.wires;
 
     let ports = top.ports.iter_mut().map(|port| &mut port.wire.bits);
     let wires = top.wires.iter_mut().map(|wire| &mut wire.bits);
@@ -95,13 +96,18 @@ fn resolve(merged: &mut FxHashMap<u32, Bit>, mut bit: Bit) -> Bit {
 
 impl Flattener<'_> {
     fn translate(&mut self, bits: &Bits, scope: &mut Scope) -> Bits {
-        let mut fresh = || {
-            self.nets += 1;
-            Bit::Net(self.nets)
-        };
-        bits.iter()
-            .map(|&bit| bit.net().map_or(bit, |net| *scope.entry(net).or_insert_with(&mut fresh)))
-            .collect()
+        let mut translated = Bits::from_slice(bits);
+        for bit in &mut translated {
+            if let Bit::Net(net) = *bit {
+                *bit = *scope.entry(net).or_insert_with(|| self.add_net());
+            }
+        }
+        translated
+    }
+
+    fn add_net(&mut self) -> Bit {
+        self.nets += 1;
+        Bit::Net(self.nets)
     }
 
     fn merge(&mut self, a: Bit, b: Bit) {

@@ -135,16 +135,7 @@ impl Netlist {
         // nextpnr also renames PLLs and oscillators, whose pins an SDC file may name.
         let is_clock_source =
             |cell: &&Cell| cell.kind.starts_with("SB_PLL") || cell.kind.ends_with("OSC");
-        let pins = source.cells.iter().filter(is_clock_source).flat_map(|cell| {
-            cell.connections.iter().filter_map(|Connection { port, .. }| {
-                let name = format!("{}/{port}", cell.name).into();
-                Some(Wire {
-                    name,
-                    bits: [Bit::Net(cell.net(port)?)].into_iter().collect(),
-                    ..Wire::default()
-                })
-            })
-        });
+        let pins = source.cells.iter().filter(is_clock_source).flat_map(Cell::pins_as_wires);
         // The last name of a net is the one that it is shown by.
         self.wires.splice(..0, pins.map(|pin| alias(&pin)).chain(source.wires.iter().map(alias)));
     }
@@ -213,6 +204,15 @@ impl Cell {
     /// The net on a port that is one bit wide.
     pub fn net(&self, port: &str) -> Option<u32> {
         self.bit(port)?.net()
+    }
+
+    /// A wire named `cell/PORT` for each port that has a net.
+    fn pins_as_wires(&self) -> impl Iterator<Item = Wire> {
+        self.connections.iter().filter_map(|Connection { port, .. }| {
+            let name = format!("{}/{port}", self.name).into();
+            let bits = Bits::from_elem(Bit::Net(self.net(port)?), 1);
+            Some(Wire { name, bits, ..Wire::default() })
+        })
     }
 
     /// A numeric parameter, which is zero if it is left out.

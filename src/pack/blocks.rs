@@ -59,17 +59,29 @@ pub fn pack(fabric: &mut Fabric) {
             _ => {}
         }
         let BlockPrimitive { origin, resource, parameters, pins, .. } = primitive;
-        let connect = |(name, direction, signal): (Name, Direction, Signal)| {
-            let net = match value_when_open(resource, &name) {
-                Some(value) => fabric.net_unless(signal, value),
-                None => fabric.net_for(signal),
-            };
-            Some(BlockPin { name, direction, net: net? })
-        };
-        let block =
-            Block { resource, parameters, pins: pins.into_iter().filter_map(connect).collect() };
+        let pins = connect(fabric, resource, pins);
+        let block = Block { resource, parameters, pins };
         fabric.design.cells.push(origin.into_cell(CellKind::Block(block)));
     }
+}
+
+/// The pins that need a net, each with its net.
+fn connect(
+    fabric: &mut Fabric,
+    resource: Resource,
+    pins: Vec<(Name, Direction, Signal)>,
+) -> Vec<BlockPin> {
+    let mut connected = Vec::with_capacity(pins.len());
+    for (name, direction, signal) in pins {
+        let net = match value_when_open(resource, &name) {
+            Some(value) => fabric.net_unless(signal, value),
+            None => fabric.net_for(signal),
+        };
+        if let Some(net) = net {
+            connected.push(BlockPin { name, direction, net });
+        }
+    }
+    connected
 }
 
 /// An input that a pad's mode ignores would still be routed, onto a wire that its twin may need.

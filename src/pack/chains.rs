@@ -39,12 +39,14 @@ impl Adder {
 pub fn build(fabric: &mut Fabric) -> Vec<Chain> {
     let runs = find_runs(fabric);
     let mut carries: Vec<_> = std::mem::take(&mut fabric.carries).into_iter().map(Some).collect();
-    let mut chains: Vec<_> = runs
-        .iter()
-        .map(|run| {
-            start_chain(fabric, run.iter().filter_map(|&index| carries[index].take()).collect())
-        })
-        .collect();
+    let mut chains = Vec::with_capacity(runs.len());
+    for run in runs {
+        let mut members = Vec::with_capacity(run.len());
+        for index in run {
+            members.push(carries[index].take().expect("a carry is in one run"));
+        }
+        chains.push(start_chain(fabric, members));
+    }
     let mut hosts = Hosts::new(fabric, &chains);
     for chain in &mut chains {
         hosts.place_carry_readers(fabric, chain);
@@ -52,7 +54,9 @@ pub fn build(fabric: &mut Fabric) -> Vec<Chain> {
     for link in
         chains.iter_mut().flat_map(|chain| &mut chain.links).filter(|link| link.lut.is_none())
     {
-        link.lut = link.carry.as_ref().and_then(|adder| hosts.take_companion(fabric, adder));
+        if let Some(adder) = &link.carry {
+            link.lut = hosts.take_companion(fabric, adder);
+        }
     }
     chains
 }
@@ -68,16 +72,29 @@ fn find_runs(fabric: &Fabric) -> Vec<Vec<usize>> {
     }
     let next = |index: usize| next_on[carries[index].output];
     let mut is_head = vec![true; carries.len()];
-    (0..carries.len()).filter_map(next).for_each(|index| is_head[index] = false);
+    for index in (0..carries.len()).filter_map(next) {
+        is_head[index] = false;
+    }
 
     // What is left after the heads is a loop, which starts anywhere.
     let starts = (0..carries.len()).filter(|&index| is_head[index]).chain(0..carries.len());
     let mut seen = vec![false; carries.len()];
-    let run_from = |start| {
-        let run = std::iter::successors(Some(start), |&index| next(index));
-        run.take_while(|&index| !std::mem::replace(&mut seen[index], true)).collect::<Vec<_>>()
-    };
-    starts.map(run_from).filter(|run| !run.is_empty()).collect()
+    let mut runs = Vec::new();
+    for start in starts {
+        let mut run = Vec::new();
+        let mut current = Some(start);
+        while let Some(index) = current
+            && !seen[index]
+        {
+            seen[index] = true;
+            run.push(index);
+            current = next(index);
+        }
+        if !run.is_empty() {
+            runs.push(run);
+        }
+    }
+    runs
 }
 
 /// A chain starts from a constant. A net takes the place of a constant operand if there is one,
@@ -95,17 +112,18 @@ fn start_chain(fabric: &mut Fabric, mut run: Vec<CarryPrimitive>) -> Chain {
         std::mem::swap(constant, &mut head.carry_in);
     }
     let carry_in = head.carry_in != Signal::Constant(false);
-    let feed = head.carry_in.net().map(|net| {
+    let mut links = Vec::new();
+    if let Some(net) = head.carry_in.net() {
         let origin = Origin::named(format!("{}$feed_in", head.origin.name));
-        Adder::feeding_in(net, origin, fabric.design.derive_net(net, "$carry"))
-    });
-    let adders = run.into_iter().map(|carry| Adder {
-        operands: carry.operands.map(|signal| fabric.net_unless(signal, false)),
-        origin: carry.origin,
-        output: carry.output,
-    });
-    let links = feed.into_iter().chain(adders).map(|adder| Link { carry: Some(adder), lut: None });
-    Chain { carry_in, links: links.collect() }
+        let output = fabric.design.derive_net(net, "$carry");
+        links.push(Link { carry: Some(Adder::feeding_in(net, origin, output)), lut: None });
+    }
+    links.reserve(run.len());
+    for CarryPrimitive { origin, operands: [a, b], output, .. } in run {
+        let operands = [fabric.net_unless(a, false), fabric.net_unless(b, false)];
+        links.push(Link { carry: Some(Adder { origin, operands, output }), lut: None });
+    }
+    Chain { carry_in, links }
 }
 
 /// Hands out LUTs to the cells of chains.
@@ -123,7 +141,9 @@ impl Hosts {
         let nets = fabric.design.nets.len();
         let mut readers: Vec<u32> = fabric.count_readers().into();
         let adders = chains.iter().flat_map(|chain| &chain.links).flat_map(|link| &link.carry);
-        adders.flat_map(|adder| adder.operands).flatten().for_each(|net| readers[net.index()] += 1);
+        for net in adders.flat_map(|adder| adder.operands).flatten() {
+            readers[net.index()] += 1;
+        }
         let mut reading = Vec::new();
         let mut lut_driving = vec![None; nets];
         for (index, primitive) in fabric.luts.iter().enumerate() {
@@ -155,28 +175,43 @@ impl Hosts {
             if position + 1 == chain.links.len() {
                 chain.links.push(Link { carry: None, lut: None });
             }
-            let operands = chain.links[position + 1].carry.as_ref().map(|adder| adder.operands);
-            let only_reader = match self.luts_reading[net.index()] {
-                [lut] if self.readers[net.index()] == 1 => Some(lut),
-                _ => None,
-            };
-            let site = chain.links[position + 1].carry.as_ref().and_then(|it| it.origin.fixed);
-            let may_sit_here = |&lut: &usize| {
-                site.zip(fabric.luts[lut].origin.fixed).is_none_or(|(ours, theirs)| ours == theirs)
-            };
-            let only_reader = only_reader.filter(may_sit_here);
-            let hosted = only_reader.filter(|&lut| self.take(fabric, lut, operands, Some(net)));
-            chain.links[position + 1].lut = Some(hosted.unwrap_or_else(|| {
-                let inside = fabric.design.derive_net(net, "$carry");
+            let next = chain.links[position + 1].carry.as_ref();
+            let operands = next.map(|adder| adder.operands);
+            if let Some(lut) = self.only_reader(net)
+                && next.is_none_or(|adder| adder.origin.may_share_site(&fabric.luts[lut].origin))
+                && self.take(fabric, lut, operands, Some(net))
+            {
+                chain.links[position + 1].lut = Some(lut);
+            } else {
                 let adder = chain.links[position].carry.as_mut().expect("it gave the net");
-                adder.output = inside;
-                let origin = Origin::named(format!("{}$feed_out", adder.origin.name));
-                let lut = fit(&Lut::buffer(inside), operands, Some(inside)).expect("I3 is free");
-                fabric.luts.push(LutPrimitive { origin, lut, output: net });
-                self.taken.push(true);
-                fabric.luts.len() - 1
-            }));
+                chain.links[position + 1].lut = Some(self.add_feed_out(fabric, adder, operands));
+            }
         }
+    }
+
+    /// The LUT that reads `net`, if nothing else does.
+    fn only_reader(&self, net: NetId) -> Option<usize> {
+        match self.luts_reading[net.index()] {
+            [lut] if self.readers[net.index()] == 1 => Some(lut),
+            _ => None,
+        }
+    }
+
+    /// Adds a LUT that passes the carry of `adder` to the fabric, beside the next cell's `operands`.
+    fn add_feed_out(
+        &mut self,
+        fabric: &mut Fabric,
+        adder: &mut Adder,
+        operands: Option<[Option<NetId>; 2]>,
+    ) -> usize {
+        let output = adder.output;
+        let inside = fabric.design.derive_net(output, "$carry");
+        adder.output = inside;
+        let origin = Origin::named(format!("{}$feed_out", adder.origin.name));
+        let lut = fit(&Lut::buffer(inside), operands, Some(inside)).expect("I3 is free");
+        fabric.luts.push(LutPrimitive { origin, lut, output });
+        self.taken.push(true);
+        fabric.luts.len() - 1
     }
 
     /// Saves a cell with a LUT that belongs here anyway: one that reads all the operands, or one
@@ -184,8 +219,20 @@ impl Hosts {
     fn take_companion(&mut self, fabric: &mut Fabric, adder: &Adder) -> Option<usize> {
         let operands = adder.operands;
         if let Some(&lut) = adder.origin.fixed.and_then(|site| self.lut_fixed_at.get(&site)) {
-            return self.take(fabric, lut, Some(operands), None).then_some(lut);
+            let is_taken = self.take(fabric, lut, Some(operands), None);
+            return is_taken.then_some(lut);
         }
+        for lut in self.companions(fabric, operands) {
+            let is_taken = self.take(fabric, lut, Some(operands), None);
+            if is_taken {
+                return Some(lut);
+            }
+        }
+        None
+    }
+
+    /// The LUTs that read the operands, then those that drive them.
+    fn companions(&self, fabric: &Fabric, operands: [Option<NetId>; 2]) -> Vec<usize> {
         let live =
             || operands.into_iter().flatten().filter(|&net| fabric.constants[1] != Some(net));
         let reads_all =
@@ -195,14 +242,13 @@ impl Hosts {
             readers.into_iter().flat_map(|net| self.luts_reading[net.index()].iter().copied());
         let drivers = live().filter_map(|net| self.lut_driving[net.index()]);
         let is_pair = live().count() == 2;
-        let candidates: Vec<usize> = readers
+        readers
             .filter(|lut| {
                 reads_all(lut) && (is_pair || fabric.luts[*lut].lut.connected_inputs() <= 2)
             })
             .chain(drivers)
             .filter(|&lut| !fabric.luts[lut].origin.is_kept())
-            .collect();
-        candidates.into_iter().find(|&lut| self.take(fabric, lut, Some(operands), None))
+            .collect()
     }
 
     fn take(
@@ -216,7 +262,8 @@ impl Hosts {
         let Some(fitted) = fit(lut, operands, carry).filter(|_| !self.taken[index]) else {
             return false;
         };
-        (*lut, self.taken[index]) = (fitted, true);
+        *lut = fitted;
+        self.taken[index] = true;
         true
     }
 }

@@ -34,7 +34,9 @@ pub fn promote(fabric: &mut Fabric) {
         for cell in &mut design.cells {
             if let CellKind::Block(block) = &mut cell.kind {
                 let pins = block.pins.iter_mut().filter(|pin| pin.is_clock() && pin.net == clock);
-                pins.for_each(|pin| pin.net = global);
+                for pin in pins {
+                    pin.net = global;
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::claims::{Claims, seat_pad};
-use super::fabric::{BlockPrimitive, Fabric};
+use super::fabric::{BlockPrimitive, Fabric, Signal};
 use super::plls;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Observer;
@@ -45,7 +45,10 @@ pub fn bind(fabric: &mut Fabric, observer: &dyn Observer) -> Result<()> {
     }
     seat_special_pads(fabric)?;
     plls::bind(fabric, &mut claims)?;
-    free.into_iter().try_for_each(|pad| claims.seat_global_pad(fabric, pad))
+    for pad in free {
+        claims.seat_global_pad(fabric, pad)?;
+    }
+    Ok(())
 }
 
 /// The site of a block that the device has one of, or whose address says which it is.
@@ -61,11 +64,16 @@ fn own_site(block: &BlockPrimitive, device: Device) -> Result<Option<Site>> {
 
 /// The wire from the current source to the RGB driver is no net for the router.
 fn join_led_current(fabric: &mut Fabric) -> Result<()> {
-    let supplies = fabric.blocks.iter_mut().filter_map(|block| block.take("LEDPU").net());
-    let supplies = supplies.collect_vec();
+    let mut supplies = Vec::new();
+    for block in &mut fabric.blocks {
+        if let Signal::Net(net) = block.take("LEDPU") {
+            supplies.push(net);
+        }
+    }
     for driver in &mut fabric.blocks {
         let is_listed = driver.pins.iter().any(|pin| pin.0 == "RGBPU");
-        if is_listed && driver.take("RGBPU").net().is_none_or(|net| !supplies.contains(&net)) {
+        let supply = driver.take("RGBPU");
+        if is_listed && supply.net().is_none_or(|net| !supplies.contains(&net)) {
             let name = &driver.origin.name;
             return Err(Error::netlist(format!("SB_RGB_DRV `{name}` has no current source"))
                 .help("connect its RGBPU to LEDPU of an SB_LED_DRV_CUR"));

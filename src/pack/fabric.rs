@@ -103,6 +103,10 @@ impl Origin {
         self.fixed.is_some() || self.attributes.is_set("keep")
     }
 
+    pub fn may_share_site(&self, other: &Self) -> bool {
+        self.fixed.zip(other.fixed).is_none_or(|(ours, theirs)| ours == theirs)
+    }
+
     pub fn with_suffix(&self, suffix: &str) -> Self {
         Self { name: format_compact!("{}{suffix}", self.name), ..self.clone() }
     }
@@ -197,13 +201,15 @@ impl Fabric {
     /// The net that carries a signal. A constant gets a LUT to drive it.
     pub fn net_for(&mut self, signal: Signal) -> Option<NetId> {
         let Signal::Constant(value) = signal else { return signal.net() };
-        Some(*self.constants[usize::from(value)].get_or_insert_with(|| {
-            let name = if value { "$PACKER_VCC" } else { "$PACKER_GND" };
-            let output = self.design.add_net(format_compact!("{name}_NET"));
-            let origin = Origin::named(name);
-            self.luts.push(LutPrimitive { origin, lut: Lut::constant(value), output });
-            output
-        }))
+        if let Some(net) = self.constants[usize::from(value)] {
+            return Some(net);
+        }
+        let name = if value { "$PACKER_VCC" } else { "$PACKER_GND" };
+        let output = self.design.add_net(format_compact!("{name}_NET"));
+        let origin = Origin::named(name);
+        self.luts.push(LutPrimitive { origin, lut: Lut::constant(value), output });
+        self.constants[usize::from(value)] = Some(output);
+        Some(output)
     }
 
     /// Like [`Fabric::net_for`], for an input that reads `when_open` if it is not connected.
@@ -228,6 +234,7 @@ impl Fabric {
         let carries = self.carries.iter().flat_map(|p| [p.operands[0], p.operands[1], p.carry_in]);
         let flip_flops = self.flip_flops.iter().flat_map(|p| [p.data, p.clock, p.enable, p.reset]);
         let tristates = self.tristates.iter().flat_map(|p| [p.data, p.enable]);
+        // A `for` loop would ask every link of the chain for each net.
         carries
             .chain(flip_flops)
             .chain(tristates)

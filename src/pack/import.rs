@@ -135,10 +135,11 @@ impl Importer<'_> {
 
     /// The type is `SB_DFF`, then `N` for the falling edge, `E` for an enable, and a kind of reset.
     fn add_flip_flop(&mut self, cell: &Cell) -> Result<bool> {
-        let mut rest = &cell.kind["SB_DFF".len()..];
-        let mut take = |letter| rest.strip_prefix(letter).map(|after| rest = after).is_some();
-        let falling_edge = take('N');
-        let has_enable = take('E');
+        let variant = &cell.kind["SB_DFF".len()..];
+        let falling_edge = variant.starts_with('N');
+        let variant = variant.strip_prefix('N').unwrap_or(variant);
+        let has_enable = variant.starts_with('E');
+        let rest = variant.strip_prefix('E').unwrap_or(variant);
         let (reset_port, asynchronous) = match rest {
             "" => ("", false),
             "R" | "S" => (rest, true),

@@ -66,22 +66,19 @@ fn merge(mut first: Origin, second: &Origin) -> Origin {
 /// The primitives stay in the fabric, which goes on counting them as readers of their nets.
 fn settle_controls(fabric: &mut Fabric) -> Vec<Register> {
     let mut primitives = std::mem::take(&mut fabric.flip_flops);
-    let settle = |p: &mut FlipFlopPrimitive| {
+    let mut registers = Vec::with_capacity(primitives.len());
+    for primitive in &mut primitives {
         let controls = ControlSet {
-            clock: fabric.net_for(p.clock),
-            falling_edge: p.falling_edge,
-            enable: fabric.net_unless(p.enable, true),
-            reset: fabric.net_unless(p.reset, false),
+            clock: fabric.net_for(primitive.clock),
+            falling_edge: primitive.falling_edge,
+            enable: fabric.net_unless(primitive.enable, true),
+            reset: fabric.net_unless(primitive.reset, false),
         };
-        let flip_flop = FlipFlop { controls, sets: p.sets, asynchronous: p.asynchronous };
-        Register {
-            origin: std::mem::take(&mut p.origin),
-            data: p.data,
-            flip_flop,
-            output: p.output,
-        }
-    };
-    let registers = primitives.iter_mut().map(settle).collect();
+        let FlipFlopPrimitive { data, sets, asynchronous, output, .. } = *primitive;
+        let flip_flop = FlipFlop { controls, sets, asynchronous };
+        let origin = std::mem::take(&mut primitive.origin);
+        registers.push(Register { origin, data, flip_flop, output });
+    }
     fabric.flip_flops = primitives;
     registers
 }
@@ -92,6 +89,16 @@ struct Draft {
     logic: LogicCell,
     /// The flip-flop that is the LUT's only reader.
     register: Option<usize>,
+}
+
+impl Draft {
+    /// `reader` joins the LUT, unless the two are fixed to different sites.
+    fn of(primitive: LutPrimitive, reader: Option<usize>, registers: &[Register]) -> Self {
+        let LutPrimitive { origin, lut, output } = primitive;
+        let register = reader.filter(|&index| origin.may_share_site(&registers[index].origin));
+        let logic = LogicCell { lut, output: Some(output), ..LogicCell::default() };
+        Self { origin, logic, register }
+    }
 }
 
 struct Packer {
@@ -107,7 +114,9 @@ impl Packer {
         let mut readers = fabric.count_readers();
         for link in chains.iter().flat_map(|chain| &chain.links) {
             let operands = link.carry.iter().flat_map(|adder| adder.operands);
-            operands.flatten().for_each(|net| readers[net] += 1);
+            for net in operands.flatten() {
+                readers[net] += 1;
+            }
         }
         let mut register_on = fabric.design.per_net(None);
         for (index, register) in registers.iter().enumerate() {
@@ -116,20 +125,17 @@ impl Packer {
             }
         }
         let Fabric { design, luts, constants, .. } = fabric;
-        let draft = |p: LutPrimitive| {
-            let agrees = |&index: &usize| {
-                let sites = registers[index].origin.fixed.zip(p.origin.fixed);
-                sites.is_none_or(|(ours, theirs)| ours == theirs)
-            };
-            let register = register_on[p.output].filter(agrees);
-            let logic = LogicCell { lut: p.lut, output: Some(p.output), ..LogicCell::default() };
-            Some(Draft { origin: p.origin, logic, register })
+        let draft = |lut: LutPrimitive| {
+            let reader = register_on[lut.output];
+            Some(Draft::of(lut, reader, &registers))
         };
         let luts = luts.into_iter().map(draft).collect();
         let mut is_global = design.per_net(false);
         let buffers =
             design.cells.iter().filter_map(|cell| cell.block()?.net(Block::BUFFER_OUTPUT));
-        buffers.for_each(|net| is_global[net] = true);
+        for net in buffers {
+            is_global[net] = true;
+        }
         let registers = registers.into_iter().map(Some).collect();
         Self { design, luts, registers, is_global, one: constants[1] }
     }
@@ -201,24 +207,26 @@ impl Packer {
             let name = format!("{}$lead_in", waiting[0].origin.name);
             let output = self.design.add_net(name.as_str());
             let first = &mut waiting[0].logic;
-            first.carry.iter_mut().for_each(|carry| carry.input = CarryInput::Previous(output));
-            let operands = [carry_in.then(|| self.net_of_one()), None];
+            if let Some(carry) = &mut first.carry {
+                carry.input = CarryInput::Previous(output);
+            }
+            let one = if carry_in { Some(self.net_of_one()) } else { None };
+            let operands = [one, None];
             let adder = Adder { origin: Origin::named(name), operands, output };
             waiting.push_front(carry_cell(Some(adder), None, CarryInput::Constant(carry_in)));
         }
     }
 
     fn net_of_one(&mut self) -> NetId {
-        *self.one.get_or_insert_with(|| {
-            let output = self.design.add_net("$PACKER_VCC_NET");
-            let logic = LogicCell {
-                lut: Lut::constant(true),
-                output: Some(output),
-                ..LogicCell::default()
-            };
-            self.design.cells.push(Cell::new("$PACKER_VCC", CellKind::Logic(logic)));
-            output
-        })
+        if let Some(net) = self.one {
+            return net;
+        }
+        let output = self.design.add_net("$PACKER_VCC_NET");
+        let logic =
+            LogicCell { lut: Lut::constant(true), output: Some(output), ..LogicCell::default() };
+        self.design.cells.push(Cell::new("$PACKER_VCC", CellKind::Logic(logic)));
+        self.one = Some(output);
+        output
     }
 
     /// The control set for the next tile. Flip-flops with another one get cells of their own.
@@ -244,7 +252,9 @@ impl Packer {
         let new = self.design.derive_net(old, "$carry");
         let last = &mut waiting[CELLS_PER_TILE - 1].logic;
         last.lut.replace_input(old, new);
-        last.carry.iter_mut().for_each(|carry| carry.input = CarryInput::Previous(new));
+        if let Some(carry) = &mut last.carry {
+            carry.input = CarryInput::Previous(new);
+        }
         (old, new)
     }
 
@@ -283,9 +293,8 @@ impl Packer {
             base.y = base.y.saturating_sub((position / CELLS_PER_TILE) as u8);
             for (at, &id) in cells.iter().enumerate() {
                 let site = Site::logic(base.above(at / CELLS_PER_TILE), at % CELLS_PER_TILE);
-                if *design.cells[id].fixed.get_or_insert(site) != site
-                    || !design.device.has_site(site)
-                {
+                let demanded = *design.cells[id].fixed.get_or_insert(site);
+                if demanded != site || !design.device.has_site(site) {
                     let name = &design.cells[anchor].name;
                     let length = cells.len();
                     return Err(Error::constraint(format!("`{name}` cannot sit at {anchor_site}"))

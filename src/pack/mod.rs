@@ -49,7 +49,9 @@ pub fn pack(
     pads::add_pads(&mut fabric, netlist, observer)?;
     pins::apply(&mut fabric, constraints, observer)?;
     simplify::simplify(&mut fabric);
-    fabric.blocks.iter_mut().try_for_each(variants::translate)?;
+    for block in &mut fabric.blocks {
+        variants::translate(block)?;
+    }
     dsps::settle_links(&mut fabric)?;
     dedicated::bind(&mut fabric, observer)?;
     blocks::pack(&mut fabric);

@@ -172,7 +172,8 @@ impl PadMaker {
                 false => make_pad(fabric, port, PinType::INPUT, Vec::new()),
             };
         };
-        let is_first = !std::mem::replace(&mut self.on_port[net], true);
+        let is_first = !self.on_port[net];
+        self.on_port[net] = true;
         if let Some(&index) = self.instantiated.get(&net) {
             if !is_first || self.readers[net] > 0 || self.drivers[net].is_some() {
                 return Err(shared_pin(fabric, net, &fabric.blocks[index]));
@@ -205,7 +206,9 @@ impl PadMaker {
                 let buffer = &fabric.tristates[index];
                 let mut pins =
                     vec![input("D_OUT_0", buffer.data), input("OUTPUT_ENABLE", buffer.enable)];
-                pins.extend(is_first.then_some(read_back));
+                if is_first {
+                    pins.push(read_back);
+                }
                 // Any other port on the net of an inout shows the pin, whoever drives it.
                 if port.direction == Direction::Inout {
                     self.drivers[net] = Some(Driver::Logic(port.name.clone()));

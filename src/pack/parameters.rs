@@ -124,7 +124,9 @@ impl Parameter<'_> {
             Rule::IoStandard => return Ok(self.io_standard()),
             Rule::Absent => return self.absent(),
             Rule::Number(width) => self.require_width(self.cell.number(self.name)?, width)?,
-            Rule::Contents => drop(self.cell.number(self.name)?),
+            Rule::Contents => {
+                self.cell.number(self.name)?;
+            }
             Rule::ContentsFile => self.require_contents()?,
             Rule::SlaveAddress => self.check_slave_address(),
             Rule::Translated | Rule::Descriptive => {}

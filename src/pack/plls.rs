@@ -39,7 +39,9 @@ pub fn translate(pll: &mut BlockPrimitive) -> Result<()> {
     ] {
         let is_dynamic = pll.choice(mode, &["FIXED", "DYNAMIC"])? == 1;
         settings.push((switch, is_dynamic.into(), 1));
-        settings.extend(is_dynamic.then_some((delay, 15, 4)));
+        if is_dynamic {
+            settings.push((delay, 15, 4));
+        }
     }
     if pll.parameters.is_set("ENABLE_ICEGATE") {
         settings.push(("ENABLE_ICEGATE_PORTA", 1, 1));
@@ -61,32 +63,39 @@ struct Pll {
 pub fn bind(fabric: &mut Fabric, claims: &mut Claims) -> Result<()> {
     let blocks = fabric.blocks.iter().positions(|block| block.resource == Resource::Pll);
     let plls: Vec<Pll> = blocks.map(|block| Pll::new(fabric, block)).try_collect()?;
-    let device = fabric.design.device;
     let sites = fabric.design.device.sites(Resource::Pll);
     if plls.len() > sites.len() {
         // The budget explains it, with a device that has enough.
         return Ok(());
     }
-    let obstacle = |pll: &Pll, site| pll.obstacle(fabric, claims, site);
-    let suits =
-        |choice: &Vec<Site>| plls.iter().zip(choice).all(|(pll, &at)| obstacle(pll, at).is_none());
+    let suits = |choice: &Vec<Site>| {
+        plls.iter().zip(choice).all(|(pll, &site)| pll.obstacle(fabric, claims, site).is_none())
+    };
     let Some(choice) = sites.iter().copied().permutations(plls.len()).find(suits) else {
-        let hindered = |pll: &&Pll| sites.iter().filter_map(|&at| obstacle(pll, at)).count();
-        let pll = plls.iter().max_by_key(hindered).expect("without PLLs there is a choice");
-        let name = &fabric.blocks[pll.block].origin.name;
-        let reason = |&site: &Site| {
-            let reason = obstacle(pll, site).unwrap_or("is needed for another".to_owned());
-            format!("The PLL at {site} {reason}.")
-        };
-        let error = Error::constraint(format!("no PLL of the {device} is free for `{name}`"));
-        return Err(sites.iter().map(reason).fold(error, Error::note).help(
-            "move the port to another pin; a clock on the PLL's own pin needs SB_PLL40_PAD, and one on any other SB_PLL40_CORE",
-        ));
+        return Err(explain_no_site(fabric, claims, &plls, &sites));
     };
     for (pll, site) in plls.iter().zip(choice) {
         pll.seat(fabric, claims, site)?;
     }
     Ok(())
+}
+
+/// Speaks of the PLL that has the fewest sites open to it.
+fn explain_no_site(fabric: &Fabric, claims: &Claims, plls: &[Pll], sites: &[Site]) -> Error {
+    let obstacles =
+        |pll: &&Pll| sites.iter().filter_map(|&site| pll.obstacle(fabric, claims, site)).count();
+    let pll = plls.iter().max_by_key(obstacles).expect("without PLLs there is a choice");
+    let name = &fabric.blocks[pll.block].origin.name;
+    let device = fabric.design.device;
+    let mut error = Error::constraint(format!("no PLL of the {device} is free for `{name}`"));
+    for &site in sites {
+        let reason =
+            pll.obstacle(fabric, claims, site).unwrap_or("is needed for another".to_owned());
+        error = error.note(format!("The PLL at {site} {reason}."));
+    }
+    error.help(
+        "move the port to another pin; a clock on the PLL's own pin needs SB_PLL40_PAD, and one on any other SB_PLL40_CORE",
+    )
 }
 
 impl Pll {

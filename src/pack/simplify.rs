@@ -2,13 +2,19 @@
 //!
 //! LUTs that only buffer stay: they may be a delay line or part of a ring oscillator.
 
-use super::fabric::{CarryPrimitive, Fabric, Signal, resolve};
+use super::fabric::{CarryPrimitive, Fabric, LutPrimitive, Signal, resolve};
 use crate::design::NetId;
 use crate::netlist::Direction;
 
 pub fn simplify(fabric: &mut Fabric) {
     open_undriven_nets(fabric);
-    while fold_luts(fabric) | fold_carries(fabric) {}
+    loop {
+        let folded_luts = fold_luts(fabric);
+        let folded_carries = fold_carries(fabric);
+        if !folded_luts && !folded_carries {
+            break;
+        }
+    }
     let Fabric { flip_flops, blocks, aliases, .. } = fabric;
     let of_flip_flops = flip_flops
         .iter_mut()
@@ -24,7 +30,9 @@ pub fn simplify(fabric: &mut Fabric) {
 fn open_undriven_nets(fabric: &mut Fabric) {
     let mut driven = fabric.design.per_net(false);
     let pins = fabric.blocks.iter().flat_map(|block| block.nets(Direction::Inout));
-    fabric.driven_nets().map(|(net, _)| net).chain(pins).for_each(|net| driven[net] = true);
+    for net in fabric.driven_nets().map(|(net, _)| net).chain(pins) {
+        driven[net] = true;
+    }
     for net in driven.keys().filter(|&net| !driven[net]) {
         fabric.add_alias(net, Signal::Open);
     }
@@ -34,42 +42,52 @@ fn open_undriven_nets(fabric: &mut Fabric) {
 fn fold_luts(fabric: &mut Fabric) -> bool {
     let mut luts = std::mem::take(&mut fabric.luts);
     let before = luts.len();
-    luts.retain_mut(|primitive| {
-        let lut = &mut primitive.lut;
-        for pin in 0..4 {
-            match lut.inputs[pin].map(|net| resolve(&fabric.aliases, Signal::Net(net))) {
-                Some(Signal::Net(net)) => lut.inputs[pin] = Some(net),
-                Some(signal) => *lut = lut.with_constant(pin, signal == Signal::Constant(true)),
-                None => {}
-            }
-        }
-        if primitive.origin.is_kept() {
-            return true;
-        }
-        *lut = lut.reduced();
-        lut.connected_inputs() > 0
-            || !fabric.add_alias(primitive.output, Signal::Constant(lut.table != 0))
-    });
+    luts.retain_mut(|primitive| !fold_lut(fabric, primitive));
     fabric.luts = luts;
     fabric.luts.len() < before
+}
+
+/// Returns whether a constant has taken the LUT's place.
+fn fold_lut(fabric: &mut Fabric, primitive: &mut LutPrimitive) -> bool {
+    let lut = &mut primitive.lut;
+    for pin in 0..4 {
+        match lut.inputs[pin].map(|net| resolve(&fabric.aliases, Signal::Net(net))) {
+            Some(Signal::Net(net)) => lut.inputs[pin] = Some(net),
+            Some(signal) => *lut = lut.with_constant(pin, signal == Signal::Constant(true)),
+            None => {}
+        }
+    }
+    if primitive.origin.is_kept() {
+        return false;
+    }
+    *lut = lut.reduced();
+    if lut.connected_inputs() > 0 {
+        return false;
+    }
+    fabric.add_alias(primitive.output, Signal::Constant(lut.table != 0))
 }
 
 /// Returns whether a carry turned out to be a wire.
 fn fold_carries(fabric: &mut Fabric) -> bool {
     let mut carries = std::mem::take(&mut fabric.carries);
     let before = carries.len();
-    carries.retain_mut(|carry| {
-        for signal in carry.operands.iter_mut().chain([&mut carry.carry_in]) {
-            *signal = match resolve(&fabric.aliases, *signal) {
-                Signal::Open => Signal::Constant(false),
-                known => known,
-            };
-        }
-        let wire = plain_majority(carry).filter(|_| !carry.origin.is_kept());
-        !wire.is_some_and(|signal| fabric.add_alias(carry.output, signal))
-    });
+    carries.retain_mut(|carry| !fold_carry(fabric, carry));
     fabric.carries = carries;
     fabric.carries.len() < before
+}
+
+/// Returns whether one of its inputs has taken the carry's place.
+fn fold_carry(fabric: &mut Fabric, carry: &mut CarryPrimitive) -> bool {
+    for signal in carry.operands.iter_mut().chain([&mut carry.carry_in]) {
+        *signal = match resolve(&fabric.aliases, *signal) {
+            Signal::Open => Signal::Constant(false),
+            known => known,
+        };
+    }
+    match plain_majority(carry) {
+        Some(signal) if !carry.origin.is_kept() => fabric.add_alias(carry.output, signal),
+        _ => false,
+    }
 }
 
 /// Two equal inputs decide a majority, and two opposite ones leave it to the third.
@@ -97,7 +115,9 @@ fn drop_unread(fabric: &mut Fabric) {
     while let Some(net) = unread.pop() {
         for input in inputs_of[net].into_iter().flatten() {
             readers[input] -= 1;
-            unread.extend((readers[input] == 0).then_some(input));
+            if readers[input] == 0 {
+                unread.push(input);
+            }
         }
     }
     fabric.luts.retain(|p| readers[p.output] > 0 || p.origin.is_kept());

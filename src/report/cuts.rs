@@ -38,8 +38,12 @@ impl Cuts {
         for bounds in wiring.boxes(|cell| placement[cell].tile) {
             let lower = bounds.lower;
             let upper = bounds.upper;
-            columns[lower.x.into()..upper.x.into()].iter_mut().for_each(|cut| cut.nets += 1);
-            rows[lower.y.into()..upper.y.into()].iter_mut().for_each(|cut| cut.nets += 1);
+            for cut in &mut columns[lower.x.into()..upper.x.into()] {
+                cut.nets += 1;
+            }
+            for cut in &mut rows[lower.y.into()..upper.y.into()] {
+                cut.nets += 1;
+            }
         }
         Self { columns, rows }
     }
@@ -78,13 +82,14 @@ impl fmt::Display for Cuts {
             None => String::new(),
         };
         write!(f, "Nets across each boundary, of the wires there:")?;
-        (0..self.columns.len().max(self.rows.len())).try_for_each(|at| {
+        for at in 0..self.columns.len().max(self.rows.len()) {
             let line = format!(
                 "{:32}{}",
                 entry('X', at, self.columns.get(at)),
                 entry('Y', at, self.rows.get(at))
             );
-            write!(f, "\n  {}", line.trim_end())
-        })
+            write!(f, "\n  {}", line.trim_end())?;
+        }
+        Ok(())
     }
 }

@@ -106,7 +106,7 @@ impl Report {
             target_is_default: timing.target_is_default,
         });
         let wiring = Wiring::of(design);
-        let demand = congestion::demand(design, &wiring, placement);
+        let demand = congestion::rudy(design, &wiring, placement);
         Self {
             format_version: 1,
             design: design.name.to_string(),

@@ -34,8 +34,9 @@ fn check_parity(nets: &Nets, die: &Die, violations: &mut Violations) {
             && let Some(network) = die.global_network(buffer.owner.site)
             && network % 2 != parity
             && !is_for_pad(buffer.owner)
-            && !std::mem::replace(&mut is_reported[network], true)
+            && !is_reported[network]
         {
+            is_reported[network] = true;
             violations.add(format!("{} drives {sink} by network {network}", buffer.owner), rule);
         }
     }

@@ -52,7 +52,7 @@ pub fn verify(placed: &Netlist, device: Device) -> Result<Verdict> {
     for placed in layout.cells() {
         *used.entry(placed.site.resource).or_default() += 1;
     }
-    Ok(Verdict { wirelength: nets.wirelength(), used })
+    Ok(Verdict { wirelength: nets.hpwl(), used })
 }
 
 /// Checks that each cell is in its region. Which that is, only the design can say.

@@ -79,16 +79,18 @@ impl<'a> Nets<'a> {
         driver.is_some_and(|driver| driver.is_on(Resource::GlobalBuffer))
     }
 
-    pub fn wirelength(&self) -> u64 {
-        let mut corners: Vec<_> = self.drivers.iter().map(|end| [end.owner.site.tile; 2]).collect();
+    /// The half-perimeter wirelength of the nets that are not global, in tiles.
+    pub fn hpwl(&self) -> u64 {
+        let mut bounding_boxes: Vec<_> =
+            self.drivers.iter().map(|end| [end.owner.site.tile; 2]).collect();
         for (sink, driver) in self.sinks.iter().zip(&self.driver_of_sink) {
             let Some(driver) = driver else { continue };
-            let [low, high] = &mut corners[*driver as usize];
+            let [low, high] = &mut bounding_boxes[*driver as usize];
             let Tile { x, y } = sink.owner.site.tile;
             *low = Tile { x: low.x.min(x), y: low.y.min(y) };
             *high = Tile { x: high.x.max(x), y: high.y.max(y) };
         }
-        let nets = self.drivers.iter().zip(corners);
+        let nets = self.drivers.iter().zip(bounding_boxes);
         nets.filter(|(driver, _)| !driver.is_on(Resource::GlobalBuffer))
             .map(|(_, [low, high])| u64::from(high.x - low.x) + u64::from(high.y - low.y))
             .sum()

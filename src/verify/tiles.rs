@@ -95,7 +95,9 @@ fn check_no_controls(cell: &Demand, violations: &mut Violations) {
 
 fn check_tracks(tile: &[Demand], local_controls: usize, violations: &mut Violations) {
     let tracks = local_controls + tile.iter().map(|cell| cell.lut_inputs).sum::<usize>();
-    if let (true, Some(first)) = (tracks > TRACKS_PER_TILE, tile.first()) {
+    if tracks > TRACKS_PER_TILE
+        && let Some(first) = tile.first()
+    {
         violations.add(
             format!("the tile of {} needs {tracks} local tracks", first.placed),
             &format!("a tile has {TRACKS_PER_TILE}"),

@@ -168,9 +168,9 @@ impl Column {
 
     fn has_ratio(&self, base: f64, value: f64) -> bool {
         /// Times are taken from when the lines of a log arrive, which is no more exact than this.
-        const SHORTEST: f64 = 0.005;
+        const MIN_SECONDS: f64 = 0.005;
         match self {
-            Self::PlaceTime | Self::RouteTime => base.min(value) >= SHORTEST,
+            Self::PlaceTime | Self::RouteTime => base.min(value) >= MIN_SECONDS,
             _ => base > 0.0,
         }
     }

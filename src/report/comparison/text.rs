@@ -104,6 +104,14 @@ impl Comparison {
     }
 }
 
+impl Wording {
+    /// The median, and then the ratio if its column has room for one.
+    fn with_ratio(&self, width: usize) -> String {
+        let Self { median, ratio, .. } = self;
+        if width == 0 { median.clone() } else { format!("{median} {ratio:>width$}") }
+    }
+}
+
 /// A line of the table: a label, and then cells or one remark across them.
 enum Line {
     Cells(String, Vec<String>),
@@ -114,22 +122,19 @@ impl Comparison {
     fn lines(&self) -> Vec<Line> {
         let (titles, units) = self.columns.iter().map(Column::heading).unzip::<_, _, _, Vec<_>>();
         let units = units.into_iter().map(str::to_owned).collect();
-        let mut lines = vec![Line::Cells(String::new(), titles), Line::Cells(String::new(), units)];
-        lines.retain(|_| !self.columns.is_empty());
+        let mut lines = Vec::new();
+        if !self.columns.is_empty() {
+            lines.push(Line::Cells(String::new(), titles));
+            lines.push(Line::Cells(String::new(), units));
+        }
         let all = (0..self.rows.len()).map(|row| self.wordings(row)).collect_vec();
         let ratio_width = |column: usize| all.iter().map(|row| row[column].ratio.len()).max();
         for (row, wordings) in self.rows.iter().zip(&all) {
             let mut label = printable(&row.label);
             if row.runs > 0 {
-                let figure =
-                    |(column, Wording { median, ratio, .. }): (usize, &Wording)| match ratio_width(
-                        column,
-                    )
-                    .unwrap_or(0)
-                    {
-                        0 => median.clone(),
-                        width => format!("{median} {ratio:>width$}"),
-                    };
+                let figure = |(column, wording): (usize, &Wording)| {
+                    wording.with_ratio(ratio_width(column).unwrap_or(0))
+                };
                 let figures = wordings.iter().enumerate().map(figure).collect();
                 lines.push(Line::Cells(std::mem::take(&mut label), figures));
             }

@@ -141,7 +141,7 @@ impl<'a> Placement<'a> {
                 wiring.sinks(id).iter().copied().map(&mut pin).collect(),
             )
         });
-        let demand = congestion::demand(design, &wiring, placement);
+        let demand = congestion::rudy(design, &wiring, placement);
         let cuts = Cuts::of(design, &wiring, placement);
         let (crossing, rest) = cuts.summary();
         Self {
