@@ -22,6 +22,8 @@ mod ports;
 mod pull_ups;
 mod reattach;
 mod simplify;
+#[cfg(test)]
+mod tests;
 mod variants;
 
 pub use budget::check as check_budget;
