@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::fabric::{Fabric, Signal};
-use crate::design::{Block, CellKind, NetId};
+use super::fabric::{BlockPrimitive, Fabric, Signal};
+use crate::base::progress::Observer;
+use crate::design::{Block, CellKind, NO_GLOBAL, NetId};
 use crate::device::{GLOBAL_NETWORKS, Resource};
 
 /// Puts the busiest clocks on the global networks that the user has left free. Through the
@@ -40,4 +41,36 @@ pub fn promote(fabric: &mut Fabric) {
             }
         }
     }
+}
+
+/// `noglobal` only stops promotion. Runs while the blocks still have their global outputs.
+pub fn warn_of_forced_globals(fabric: &Fabric, observer: &dyn Observer) {
+    for block in &fabric.blocks {
+        for net in global_nets(block) {
+            // An output that nothing reads takes no network.
+            if !fabric.design.nets[net].stays_local || fabric.count_readers()[net] == 0 {
+                continue;
+            }
+            let net = fabric.design.user_name(net);
+            let driver = format!("{} `{}`", block.cell_type, block.origin.name);
+            let way_out = match block.resource {
+                Resource::FastOscillator | Resource::SlowOscillator => {
+                    "; set the attribute `ROUTE_THROUGH_FABRIC` on the oscillator"
+                }
+                _ => "",
+            };
+            observer.caution(&format!(
+                "`{NO_GLOBAL}` on net `{net}` is not applied, since {driver} drives it onto a global network{way_out}"
+            ));
+        }
+    }
+}
+
+/// The nets that a block drives straight onto global networks.
+fn global_nets(block: &BlockPrimitive) -> impl Iterator<Item = NetId> {
+    let ports = match block.resource {
+        Resource::GlobalBuffer => &[Block::BUFFER_OUTPUT],
+        resource => resource.global_outputs(),
+    };
+    ports.iter().filter_map(|port| block.signal(port).net())
 }

@@ -55,6 +55,7 @@ pub fn pack(
         variants::translate(block)?;
     }
     dsps::settle_links(&mut fabric)?;
+    clocks::warn_of_forced_globals(&fabric, observer);
     dedicated::bind(&mut fabric, observer)?;
     blocks::pack(&mut fabric);
     clocks::promote(&mut fabric);

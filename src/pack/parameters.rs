@@ -92,6 +92,12 @@ fn pll_rule(name: &str, is_ultra_plus: bool) -> Option<Rule> {
     })
 }
 
+/// Lattice appends a voltage and a drive strength, as in `SB_LVCMOS33_8`.
+fn is_lvcmos(standard: &str) -> bool {
+    let Some(suffix) = standard.strip_prefix(LVCMOS) else { return false };
+    !suffix.starts_with('_') && suffix.chars().all(|c| c.is_ascii_digit() || c == '_')
+}
+
 /// The parameters of a block, each in the form that nextpnr reads.
 pub fn checked(cell: &Cell, device: Device, observer: &dyn Observer) -> Result<Properties> {
     let mut parameters = cell.parameters.clone();
@@ -193,7 +199,7 @@ impl Parameter<'_> {
     /// The bank's supply sets the voltage, so the single-ended standards are all one.
     fn io_standard(&self) -> Value {
         let standard = self.value.as_string().unwrap_or_default();
-        if !(standard == LVDS || standard.starts_with(LVCMOS) || standard == "SB_LVTTL") {
+        if !(standard == LVDS || is_lvcmos(&standard) || standard == "SB_LVTTL") {
             let known = list_names([LVCMOS, LVDS]);
             self.caution(&format!("the chip has {known}, and `{standard}` works as the first"));
         }

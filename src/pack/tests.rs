@@ -1,6 +1,9 @@
 //! What the packer promises, on netlists of a few primitives.
 
-use super::pack;
+use std::sync::Mutex;
+
+use super::{check_primitives, pack};
+use crate::base::progress::Observer;
 use crate::constraints::Constraints;
 use crate::design::{Design, LogicCell, NO_GLOBAL, Wiring};
 use crate::device::{CELLS_PER_TILE, Device, Resource};
@@ -228,4 +231,71 @@ fn a_net_with_two_drivers_is_refused() {
     let device = Device::new("hx1k", None).unwrap();
     let error = pack(&builder.netlist, device, &Constraints::default(), &()).unwrap_err();
     assert!(error.to_string().contains("net `y` has two drivers"), "{error}");
+}
+
+#[derive(Default)]
+struct Cautions(Mutex<Vec<String>>);
+
+impl Observer for Cautions {
+    fn caution(&self, message: &str) {
+        self.0.lock().unwrap().push(message.into());
+    }
+}
+
+/// Marks `clock` as `noglobal`, clocks a flip-flop with it, and returns the cautions of packing.
+fn cautions_for_local_clock(mut builder: Builder, clock: Bit) -> Vec<String> {
+    mark_noglobal(&mut builder, "local", clock);
+    let data = builder.input("d");
+    let q = builder.flip_flop(clock, data);
+    builder.output("q", q);
+    let cautions = Cautions::default();
+    let device = Device::new("up5k", None).unwrap();
+    pack(&builder.netlist, device, &Constraints::default(), &cautions).unwrap();
+    cautions.0.into_inner().unwrap()
+}
+
+#[test]
+fn noglobal_on_the_global_output_of_a_block_gets_one_caution() {
+    for (kind, input, output) in [
+        ("SB_HFOSC", "CLKHFEN", "CLKHF"),
+        ("SB_LFOSC", "CLKLFEN", "CLKLF"),
+        ("SB_PLL40_CORE", "REFERENCECLK", "PLLOUTGLOBAL"),
+        ("SB_GB_IO", "PACKAGE_PIN", "GLOBAL_BUFFER_OUTPUT"),
+        ("SB_GB", "USER_SIGNAL_TO_GLOBAL_BUFFER", "GLOBAL_BUFFER_OUTPUT"),
+    ] {
+        let mut builder = Builder::default();
+        let pin = builder.input("pin");
+        let clock = builder.cell(kind, &[(input, pin)], output);
+
+        let cautions = cautions_for_local_clock(builder, clock);
+        let [caution] = &cautions[..] else { panic!("{kind}: {cautions:?}") };
+        assert!(caution.contains("net `local`"), "{caution}");
+        assert!(caution.contains(&format!("{kind} `{}`", name_of(clock))), "{caution}");
+        assert_eq!(caution.contains("ROUTE_THROUGH_FABRIC"), kind.ends_with("OSC"), "{caution}");
+    }
+}
+
+#[test]
+fn noglobal_on_an_oscillator_routed_through_the_fabric_gets_no_caution() {
+    let mut builder = Builder::default();
+    let clock = builder.cell("SB_HFOSC", &[("CLKHFEN", Bit::One)], "CLKHF");
+    flag_last_cell(&mut builder, "ROUTE_THROUGH_FABRIC");
+    let cautions = cautions_for_local_clock(builder, clock);
+    assert!(cautions.is_empty(), "{cautions:?}");
+}
+
+#[test]
+fn lvcmos_takes_only_a_numeric_suffix() {
+    let device = Device::new("hx1k", None).unwrap();
+    for (suffix, expected) in [("", 0), ("33", 0), ("33_8", 0), ("_FOO", 1), ("_8", 1), ("33X", 1)]
+    {
+        let mut builder = Builder::default();
+        builder.cell("SB_IO", &[], "D_IN_0");
+        let standard = format!("SB_LVCMOS{suffix}");
+        builder.netlist.cells[0].parameters.set("IO_STANDARD", Value::text(&standard));
+
+        let cautions = Cautions::default();
+        check_primitives(&builder.netlist, device, &cautions).unwrap();
+        assert_eq!(cautions.0.into_inner().unwrap().len(), expected, "{standard}");
+    }
 }
