@@ -14,6 +14,7 @@
 //! let device = Device::new("hx1k", Some("tq144"))?;
 //! let placed = frazil::place(&netlist, device, &constraints, &Options::default(), &())?;
 //! assert_eq!(placed.report().wirelength, 2);
+//! assert_eq!(placed.report().stages[0].stage, frazil::Stage::Pack);
 //! # Ok::<(), frazil::Error>(())
 //! ```
 //!

@@ -41,6 +41,8 @@ impl Constraints {
                 finder.nets(&Selector::exact(name)).into_iter().map(move |net| (net, mhz))
             });
             let recorded = recorded.collect_vec();
+            let overruled = given.iter().filter(|target| target.mhz < targets[&target.net]);
+            design.contested_clocks = overruled.map(|target| target.net).collect();
             design.clock_targets = targets;
             design.false_paths = false_paths;
             targets::warn_of_overrides(design, &wiring, &given, observer);

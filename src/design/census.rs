@@ -33,7 +33,7 @@ impl Design {
 
     /// The enables and resets, or else the clocks, whose flip-flops take the most tiles. Those that
     /// differ only in an index or a number count as one.
-    pub fn max_wasteful_controls(&self) -> String {
+    pub fn most_wasteful_controls(&self) -> String {
         let family = |set: &ControlSet| {
             let name = set.enable.or(set.reset).or(set.clock).map_or("", |net| self.user_name(net));
             let own = name.split("_SB_").next().unwrap_or(name);

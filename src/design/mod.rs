@@ -53,6 +53,8 @@ pub struct Design {
     pub ports: Vec<netlist::Port>,
     /// Targets in MHz. One holds for its net and for whatever is made from it.
     pub clock_targets: BTreeMap<NetId, f32>,
+    /// The nets for which a slower target was given too.
+    pub contested_clocks: Vec<NetId>,
     pub default_mhz: f32,
     pub false_paths: Vec<FalsePath>,
     pub regions: Vec<Region>,
@@ -106,6 +108,7 @@ impl Design {
             chains: Vec::new(),
             ports: Vec::new(),
             clock_targets: BTreeMap::new(),
+            contested_clocks: Vec::new(),
             default_mhz,
             false_paths: Vec::new(),
             regions: Vec::new(),

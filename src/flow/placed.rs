@@ -52,9 +52,15 @@ impl Placed {
     }
 
     /// The clocks that have a target of their own, by their names in the netlist.
-    pub(crate) fn clock_targets(&self) -> BTreeMap<&str, f32> {
-        let targets = self.design.resolved_targets(&Wiring::of(&self.design));
-        targets.into_iter().map(|(net, mhz)| (self.design.nets[net].name.as_str(), mhz)).collect()
+    pub(crate) fn clock_targets(&self, only_contested: bool) -> BTreeMap<&str, f32> {
+        let design = &self.design;
+        let wiring = Wiring::of(design);
+        let mut targets = design.resolved_targets(&wiring);
+        if only_contested {
+            let is_contested = |(net, _)| design.contested_clocks.contains(&net);
+            targets.retain(|&clock, _| design.clock_lineage(&wiring, clock).any(is_contested));
+        }
+        targets.into_iter().map(|(net, mhz)| (design.nets[net].name.as_str(), mhz)).collect()
     }
 
     pub(crate) fn figures(&self) -> Figures {

@@ -66,9 +66,10 @@ impl<'a> NextpnrRouter<'a> {
         match task {
             Task::Placed(placed) => nextpnr::routing_job(self.nextpnr, placed.netlist()),
             Task::Bound(original, placed) => {
-                // A script can set targets that frazil knows nothing of, and those must stand.
-                let knows_all = original.constraints.python.is_none();
-                let targets = if knows_all { placed.clock_targets() } else { [].into() };
+                // A script can set targets that frazil knows nothing of, and those must stand, unless
+                // frazil has seen a faster one.
+                let only_contested = original.constraints.python.is_some();
+                let targets = placed.clock_targets(only_contested);
                 original.binding_job(self.nextpnr, placed.netlist(), &targets)
             }
             Task::Unplaced(original) => original.job(self.nextpnr),

@@ -84,7 +84,7 @@ fn check_control_sets(design: &Design) -> Result<()> {
     ))
     .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
     .note(format!("The design has {} combinations of them, from {counts}.", sets.len()))
-    .note(design.max_wasteful_controls())
+    .note(design.most_wasteful_controls())
     .help(format!("{remedy}, or use a larger device")))
 }
 

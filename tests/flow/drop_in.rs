@@ -126,6 +126,28 @@ fn the_faster_of_two_targets_holds(router: &str) {
 }
 
 #[test]
+fn a_python_script_cannot_undo_the_faster_target() {
+    let workspace = design(
+        UP5K,
+        &format!("{OFF_THE_PLL}\nset_frequency clk 70"),
+        "",
+        &registers("clk", "a", "y"),
+    );
+    workspace.write("slow.py", "unrelated = 1\nctx.addClock('clk', 12)\n");
+    let log = run_with(&workspace, OLD_NEXTPNR, "--pre-pack slow.py").succeeds();
+    let (_, verdict) = log.split_once("Routing complete").unwrap();
+    assert_mentions(verdict, &["PASS at 70.0"]);
+}
+
+#[test]
+fn a_loose_dsp_link_is_refused_where_nextpnr_packs() {
+    let body = "wire [31:0] o; assign y = o[0];
+        SB_MAC16 #(.BOTADDSUB_CARRYSELECT(2)) mac (.B({16{a}}), .ACCUMCI(1'b0), .O(o));";
+    let refusal = run_with(&design(UP5K, OFF_THE_PLL, "", body), OLD_NEXTPNR, "").exits_with(255);
+    assert_mentions(&refusal, &["`mac`", "ACCUMCI"]);
+}
+
+#[test]
 fn the_log_the_report_and_the_exit_codes_are_nextpnrs() {
     let workspace = Workspace::of("two-clocks");
     let flags = "-q -l log --report report.json --placer heap --sdf a.sdf --timing-allow-fail";

@@ -120,3 +120,16 @@ fn a_missed_default_target_fails_the_route() {
     workspace.frazil(&format!("route {PLACED} --asc out.asc --log route.log")).exits_with(1);
     assert_mentions(&router_verdict(&workspace, "clk"), &["FAIL at 900."]);
 }
+
+#[test]
+fn verbose_tells_what_each_stage_did_and_changes_nothing() {
+    let workspace = Workspace::of("uart");
+    assert!(!workspace.place("").succeeds().contains("HPWL"));
+    let plain = workspace.read(PLACED);
+    let said = workspace.place("--verbose").succeeds();
+    let stages =
+        ["pack: cells", "global:   0%  HPWL", "restructure: pass 1", "legalize: displacement"];
+    assert_mentions(&said, &stages);
+    assert_mentions(&said, &["did not fit", "refine: round 150", "swaps", "cascades: "]);
+    assert_eq!(workspace.read(PLACED), plain);
+}

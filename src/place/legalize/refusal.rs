@@ -56,7 +56,7 @@ pub fn no_tile_left(state: &TileState, cell: CellIndex) -> Error {
     refusal(design, cell.id(), FEWER_ENABLES, headline)
         .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
         .note(format!("The design has {sets} combinations of them, and {chains} carry chains."))
-        .note(design.max_wasteful_controls())
+        .note(design.most_wasteful_controls())
 }
 
 pub fn no_site_left(state: &TileState, cell: CellIndex) -> Error {
