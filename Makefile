@@ -66,7 +66,7 @@ build:
 
 test: build
 	@$(PYTHON) -m scripts.install test
-	$(PYTHON) scripts/generate_devices.py --check
+	$(PYTHON) -m scripts.generate_devices --check
 	PATH="$$PATH:$$PWD/$(TOOLS)" $(CARGO) test --locked
 	PATH="$$PATH:$$PWD/$(TOOLS)" node --test $(PAGE_TESTS)/*.test.js
 	$(PYTHON) -m unittest tests/install.py
