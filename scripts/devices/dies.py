@@ -53,6 +53,7 @@ def describe_die(path: Path) -> dict[str, Any]:
     crossed: Counter[tuple[int, int]] = Counter()
     for header, rows in sections(path):
         if header[0] == ".device":
+            die["name"] = header[1]
             die["width"], die["height"] = numbers(header[2:4])
         elif header[0] == ".pins":
             die["packages"][header[1]] = {row[0]: numbers(row[1:]) for row in rows}

@@ -3,6 +3,7 @@
 mod cell;
 mod census;
 mod clocks;
+mod configuration;
 mod dsp;
 mod globals;
 mod instances;
@@ -21,6 +22,7 @@ pub use cell::{
     Block, BlockPin, Carry, CarryInput, Cell, CellKind, ControlSet, FlipFlop, LogicCell, Port,
 };
 pub use clocks::{FalsePath, USABLE_MHZ, global_outputs};
+pub use configuration::{Configuration, RamContents};
 pub use dsp::DSP_LINKS;
 pub use globals::Control;
 pub use lut::Lut;
@@ -30,6 +32,7 @@ pub use regions::{Region, is_within};
 pub use wiring::{Pin, Wiring};
 
 use crate::base::ids::id;
+use crate::device::fabric::Pip;
 use crate::device::{Device, Resource, Site};
 use crate::netlist::{self, Direction, Name};
 
@@ -40,6 +43,10 @@ id!(NetId: u32);
 pub type Positions = TiVec<CellId, [f32; 2]>;
 /// A site for each cell, within the rules of the chip.
 pub type Placement = TiVec<CellId, Site>;
+
+/// The pips of each net. Each comes after the one that drives its source. In a routed design, the
+/// inputs of every LUT are its physical pins.
+pub type Routing = TiVec<NetId, Vec<Pip>>;
 
 #[derive(Clone, Debug)]
 pub struct Design {

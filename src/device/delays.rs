@@ -1,5 +1,7 @@
 //! Delays of a family's cells and wires, at the slowest corner.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
 /// A delay.
@@ -31,8 +33,36 @@ pub struct Delays {
     /// The set-up time of a register behind those stages.
     pub dsp_setup_multiplier: [Picoseconds; 2],
     pub dsp_setup_adder: Picoseconds,
+    pub routed: RoutedDelays,
     /// The fastest route from a cell's output to any local track, by `[rows][columns]` apart.
     pub to_data: Vec<Vec<Picoseconds>>,
     /// The same to one of the four tracks that can drive an enable or a reset.
     pub to_control: Vec<Vec<Picoseconds>>,
+}
+
+/// What icetime counts, where that is more exact than the placer's figures.
+#[derive(Debug, Deserialize)]
+pub struct RoutedDelays {
+    /// Horizontal and vertical, by the tiles from the switch to the tap.
+    pub span4: [[Picoseconds; 5]; 2],
+    pub span12: [[Picoseconds; 13]; 2],
+    pub output_to_span4: Picoseconds,
+    pub output_to_span12: Picoseconds,
+    pub span12_to_span4: Picoseconds,
+    pub io_span4: Picoseconds,
+    pub local: Picoseconds,
+    pub global_to_local: Picoseconds,
+    pub clock_mux: Picoseconds,
+    pub io_input_mux: Picoseconds,
+    pub buffer_from_fabric: Picoseconds,
+    /// What a pad's own buffer takes beyond the pad's way into the fabric.
+    pub buffer_from_pad: Picoseconds,
+    pub lut_setup: [Picoseconds; 4],
+    pub enable_setup: Picoseconds,
+    pub reset_setup: Picoseconds,
+    pub ledda_clock_to_output: Picoseconds,
+    /// By the name of the site, and then by IceStorm's name for the port or its bus.
+    pub block_setups: BTreeMap<String, BTreeMap<String, Picoseconds>>,
+    /// The longest of any port, by the name of the site.
+    pub block_holds: BTreeMap<String, Picoseconds>,
 }

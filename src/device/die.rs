@@ -26,6 +26,7 @@ pub enum TileKind {
 
 #[derive(Debug, Deserialize)]
 pub struct Die {
+    pub(super) name: String,
     pub width: u8,
     pub height: u8,
     rows: Vec<String>,

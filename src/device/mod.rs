@@ -5,6 +5,7 @@
 
 mod delays;
 mod die;
+pub mod fabric;
 mod grid;
 mod site;
 mod tracks;
@@ -21,6 +22,7 @@ pub use site::{Bounds, CELLS_PER_TILE, Resource, Site, TRACKS_PER_TILE, Tile};
 pub use tracks::TrackHalf;
 
 use crate::base::error::{Error, Result};
+use fabric::Fabric;
 
 macro_rules! table {
     ($file:literal) => {
@@ -39,6 +41,37 @@ static DIE_U4K: LazyLock<Die> = table!("die-u4k.json");
 static LP: LazyLock<Delays> = table!("delays-lp.json");
 static HX: LazyLock<Delays> = table!("delays-hx.json");
 static ULTRA: LazyLock<Delays> = table!("delays-up.json");
+
+macro_rules! fabric {
+    ($name:literal, $die:ident) => {
+        (
+            $name,
+            LazyLock::new(|| {
+                Fabric::load($name, &$die, include_bytes!(concat!("tables/fabric-", $name, ".gz")))
+            }),
+        )
+    };
+}
+
+static FABRICS: [(&str, LazyLock<Fabric>); 5] = [
+    fabric!("384", DIE_384),
+    fabric!("1k", DIE_1K),
+    fabric!("8k", DIE_8K),
+    fabric!("5k", DIE_5K),
+    fabric!("u4k", DIE_U4K),
+];
+
+impl Fabric {
+    /// By the die's name in `.asc` files.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        FABRICS.iter().find(|(known, _)| *known == name).map(|(_, fabric)| &**fabric)
+    }
+
+    #[cfg(test)]
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        FABRICS.iter().map(|(_, fabric)| &**fabric)
+    }
+}
 
 /// A part as it is sold. Several share a die, and the open tools can use all of that die.
 struct Part {
@@ -144,6 +177,11 @@ impl Device {
 
     pub(crate) fn die(&self) -> &'static Die {
         self.part.die
+    }
+
+    /// The first call for a die unpacks its table.
+    pub(crate) fn fabric(&self) -> &'static Fabric {
+        Fabric::named(&self.die().name).expect("every die has a fabric")
     }
 
     pub(crate) fn delays(&self) -> &'static Delays {

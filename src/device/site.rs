@@ -138,6 +138,11 @@ impl Resource {
         NAMES.iter().find(|names| names.site == name).map(|names| names.resource)
     }
 
+    /// Its name within that of a site, and in the generated tables.
+    pub fn site_name(self) -> &'static str {
+        NAMES[self as usize].site
+    }
+
     /// The cell type in a packed netlist.
     pub fn cell_type(self) -> &'static str {
         NAMES[self as usize].cell_type

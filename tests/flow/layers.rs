@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::support::designs::project_path;
 
 /// Each folder of `src/` may use only those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 16] = [
     "base",
     "graph",
     "device",
@@ -17,11 +17,18 @@ const LAYERS: [&str; 14] = [
     "verify",
     "pack",
     "place",
+    "route",
+    "bitstream",
     "external",
     "report",
     "flow",
     "cli",
 ];
+
+/// These stages meet only in the types of `design/`.
+fn are_peers(a: &str, b: &str) -> bool {
+    a != b && [a, b].iter().all(|layer| ["place", "route", "bitstream"].contains(layer))
+}
 
 fn rust_files(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -61,7 +68,7 @@ fn each_folder_imports_only_those_above_it() {
             let depth = parts - usize::from(file.ends_with("mod.rs"));
             for name in roots_named(&fs::read_to_string(file).unwrap(), depth) {
                 assert!(
-                    LAYERS[..=rank].contains(&&*name),
+                    LAYERS[..=rank].contains(&&*name) && !are_peers(layer, &name),
                     "{} uses `crate::{name}`",
                     file.display()
                 );

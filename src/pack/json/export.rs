@@ -18,6 +18,13 @@ use crate::netlist::{
 };
 
 pub fn export(design: &Design, placement: &Placement) -> Netlist {
+    let mut netlist = export_as_is(design, placement);
+    workarounds::apply(&mut netlist);
+    netlist
+}
+
+/// Without the workarounds for nextpnr, so that each pin is as the design has it.
+pub fn export_as_is(design: &Design, placement: &Placement) -> Netlist {
     let wiring = Wiring::of(design);
     let cells = design.cells.raw.par_iter().zip(&placement.raw);
     let mut cells: Vec<Cell> =
@@ -62,16 +69,14 @@ pub fn export(design: &Design, placement: &Placement) -> Netlist {
 
     // Without `synth`, nextpnr adds pads of its own. Any other setting would override its flags.
     let settings = Properties::from_iter([("synth", Value::flag(true))]);
-    let mut netlist = Netlist {
+    Netlist {
         name: design.name.clone(),
         attributes: stamp.attributes(),
         settings,
         ports,
         cells,
         wires,
-    };
-    workarounds::apply(&mut netlist);
-    netlist
+    }
 }
 
 /// A netlist that is packed already, with nothing but its sites added.

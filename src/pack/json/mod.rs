@@ -8,5 +8,5 @@ pub mod workarounds;
 
 pub use adopt::{adopt, constrain};
 pub use carries::CarryNets;
-pub use export::{export, with_sites};
+pub use export::{export, export_as_is, with_sites};
 pub use stamp::{PlacedBy, Stamp, is_placement_attribute, recorded_device};
