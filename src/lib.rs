@@ -52,6 +52,8 @@ mod pack;
 
 mod place;
 
+mod route;
+
 mod external;
 
 mod report;

@@ -28,6 +28,10 @@ pub enum ErrorKind {
     Parameter,
     /// An [`Embedder`](crate::Embedder) failed, or returned no usable positions.
     Placer,
+    /// The router found no way for all nets at once.
+    Unroutable,
+    /// A routed design misses a clock's target, or fails a hold check.
+    Timing,
 }
 
 /// An error in the user's terms. It prints as a headline and indented details.

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-/// A step from netlist to placement.
+/// A step from netlist to bitstream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -25,8 +25,12 @@ pub enum Stage {
     Refine,
     /// The independent check of the result.
     Verify,
-    /// Writing the placed netlist.
+    /// Writing the files.
     Write,
+    /// Nets get wires.
+    Route,
+    /// The bits are set, read back and timed.
+    Bitstream,
 }
 
 impl fmt::Display for Stage {

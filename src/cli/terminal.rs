@@ -145,8 +145,10 @@ impl Observer for Terminal {
             Some(Stage::Global) => (0.06, 0.2),
             Some(Stage::Restructure) => (0.2, 0.28),
             Some(Stage::Legalize) => (0.28, 0.3),
-            Some(Stage::Refine) => (0.3, 0.96),
-            Some(Stage::Verify | Stage::Write) => (0.96, 1.0),
+            Some(Stage::Refine) => (0.3, 0.86),
+            Some(Stage::Verify) => (0.86, 0.88),
+            Some(Stage::Route) => (0.88, 0.98),
+            Some(Stage::Bitstream | Stage::Write) => (0.98, 1.0),
         };
         self.bar.set_position(((start + fraction * (end - start)) * BAR_STEPS as f32) as u64);
     }

@@ -238,6 +238,13 @@ impl Cell {
         of_logic.chain(self.block_ports(Direction::Input))
     }
 
+    pub fn clock_inputs(&self) -> impl Iterator<Item = (Port, NetId)> + '_ {
+        let of_logic = self.controls().and_then(|set| Some((Port::Clock, set.clock?)));
+        let of_block =
+            self.block_ports(Direction::Input).filter(|&(port, _)| self.is_clock_port(port));
+        of_logic.into_iter().chain(of_block)
+    }
+
     pub fn outputs(&self) -> impl Iterator<Item = (Port, NetId)> + '_ {
         let of_logic = self.logic().into_iter().flat_map(|logic| {
             connected([

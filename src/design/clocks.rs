@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::pll::{PllKind, pll_ratio};
-use super::{Block, Cell, Design, GLOBAL_PAD, NetId, Port, Wiring};
+use super::{Block, Cell, Design, GLOBAL_PAD, NetId, PinType, Port, Wiring};
 use crate::device::{Resource, Site};
 use crate::netlist::{Name, Properties};
 
@@ -48,6 +48,18 @@ impl Design {
             let mut ports = global_outputs(block.resource, &block.parameters, is_global_pad).iter();
             Some((cell, block, *ports.find(|port| die.network_of_port(site, port) == network)?))
         })
+    }
+
+    /// The cell and the output behind a net. A pad, a PLL and an oscillator offer one signal both to
+    /// the fabric and to a global network, and the two have one origin.
+    pub fn origin_of(&self, wiring: &Wiring, net: NetId) -> Option<(&Name, &str)> {
+        let (cell, block, port) = self.source_of(wiring, net)?;
+        let is_direct = || port == "D_IN_0" && !PinType::of(block).registers_input();
+        let signal = match block.resource {
+            Resource::Io if is_direct() => Block::BUFFER_OUTPUT,
+            _ => port.trim_end_matches("_GLOBAL").trim_end_matches("_FABRIC"),
+        };
+        Some((&cell.name, signal))
     }
 
     /// The net that `net` is made from, and the ratio of their frequencies if that is known.

@@ -54,6 +54,10 @@ impl Bounds {
             .map(|(y, x)| Tile { x, y })
     }
 
+    pub fn middle(self) -> Tile {
+        Tile { x: self.lower.x.midpoint(self.upper.x), y: self.lower.y.midpoint(self.upper.y) }
+    }
+
     pub fn half_perimeter(self) -> u32 {
         u32::from(self.upper.x - self.lower.x) + u32::from(self.upper.y - self.lower.y)
     }

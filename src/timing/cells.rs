@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::clock_trees::ClockTrees;
 use super::dsp::Dsp;
 use super::wires::WireClass;
 use crate::design::{Block, Cell, CellKind, Design, LogicCell, NetId, PinType, Port, Wiring};
@@ -10,6 +11,18 @@ use crate::netlist::Direction;
 
 /// nextpnr's set-up time for every register input that is not a LUT's.
 const SETUP: Picoseconds = 100.0;
+/// What icetime adds to the time from any clock to an output.
+const LAUNCH_MARGIN: Picoseconds = 100.0;
+
+/// Whose way of counting the arcs follow.
+#[derive(Clone, Copy)]
+pub enum DelayModel<'a> {
+    /// nextpnr's, which the placer is tuned to. An arc starts at the local track, and each net that
+    /// reaches clock pins is a clock.
+    Estimated,
+    /// icetime's. An arc starts at the pin, and the nets of one clock tree are one clock.
+    Routed(&'a ClockTrees),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ClockEdge {
@@ -24,7 +37,7 @@ pub enum ArcTarget {
     Register(ClockEdge),
 }
 
-/// One way through a cell, from the local track on.
+/// One way through a cell.
 #[derive(Clone, Copy, Debug)]
 pub struct TimingArc {
     pub to: ArcTarget,
@@ -57,115 +70,153 @@ pub struct CellTiming<'a> {
     wiring: &'a Wiring,
     cell: &'a Cell,
     delays: &'a Delays,
+    model: DelayModel<'a>,
 }
 
+type Arcs = SmallVec<[TimingArc; 4]>;
+
 impl<'a> CellTiming<'a> {
-    pub fn new(design: &'a Design, wiring: &'a Wiring, cell: &'a Cell) -> Self {
-        Self { design, wiring, cell, delays: design.device.delays() }
+    pub fn new(
+        design: &'a Design,
+        wiring: &'a Wiring,
+        cell: &'a Cell,
+        model: DelayModel<'a>,
+    ) -> Self {
+        Self { design, wiring, cell, delays: design.device.delays(), model }
     }
 
-    fn ticks(&self, edge: &ClockEdge) -> bool {
-        !self.design.is_constant(self.wiring, edge.clock)
+    fn is_routed(&self) -> bool {
+        matches!(self.model, DelayModel::Routed(_))
+    }
+
+    /// The edge by the net that names its clock, unless that never ticks.
+    fn ticking(&self, edge: Option<ClockEdge>) -> Option<ClockEdge> {
+        let edge = edge.filter(|edge| !self.design.is_constant(self.wiring, edge.clock))?;
+        match self.model {
+            DelayModel::Estimated => Some(edge),
+            DelayModel::Routed(trees) => {
+                Some(ClockEdge { clock: trees.clock_of(edge.clock), ..edge })
+            }
+        }
     }
 
     /// The clock edge that starts a path at an output, and the time that the signal takes to get
     /// there.
     pub fn launch(&self, port: Port) -> Option<(ClockEdge, Picoseconds)> {
         let delays = self.delays;
+        let margin = if self.is_routed() { LAUNCH_MARGIN } else { 0.0 };
         let Some(block) = self.cell.block() else {
-            let edge = flip_flop_edge(self.cell.logic()?).filter(|_| port == Port::Output)?;
-            return self.ticks(&edge).then_some((edge, delays.clock_to_output));
+            let edge = flip_flop_edge(self.cell.logic()?).filter(|_| port == Port::Output);
+            return Some((self.ticking(edge)?, delays.clock_to_output + margin));
         };
         let name = &self.cell.block_pin(port)?.name;
         let delay = match block.resource {
             Resource::Ram => delays.ram_clock_to_output,
             Resource::Spram => delays.spram_clock_to_output,
             Resource::Dsp => Dsp { block, delays }.clock_to(name)?,
+            Resource::LedPwm => delays.routed.ledda_clock_to_output,
             _ => delays.io_clock_to_output,
         };
-        Some((block_edge(block, name).filter(|edge| self.ticks(edge))?, delay))
+        Some((self.ticking(block_edge(block, name))?, delay + margin))
     }
 
     /// The clock edge and the delay of the longest path that lies wholly inside the cell.
     pub fn inner_path(&self) -> Option<(ClockEdge, Picoseconds)> {
         let block = self.cell.block().filter(|block| block.resource == Resource::Dsp)?;
-        let edge = block_edge(block, "CLK").filter(|edge| self.ticks(edge))?;
+        let edge = self.ticking(block_edge(block, "CLK"))?;
         Some((edge, Dsp { block, delays: self.delays }.inner_period()?))
     }
 
-    pub fn arcs(&self, port: Port) -> SmallVec<[TimingArc; 4]> {
-        let Self { cell, delays, .. } = *self;
-        let entry = entry_delay(cell, port, delays);
-        let mut arcs = SmallVec::new();
-        let mut add = |to: Option<ArcTarget>, delay: Picoseconds| match to {
-            Some(ArcTarget::Register(edge)) if !self.ticks(&edge) => {}
-            Some(to) => arcs.push(TimingArc { to, delay: entry + delay }),
-            None => {}
+    pub fn arcs(&self, port: Port) -> Arcs {
+        let mut arcs = match (&self.cell.kind, self.cell.block_pin(port)) {
+            (CellKind::Logic(logic), _) => self.through_logic(logic, port),
+            (CellKind::Block(block), Some(pin)) if !pin.is_clock() => {
+                self.through_block(block, &pin.name)
+            }
+            _ => Arcs::new(),
         };
-        match &cell.kind {
-            CellKind::Logic(logic) => through_logic(logic, port, delays, &mut add),
-            CellKind::Block(block) => {
-                if let Some(pin) = cell.block_pin(port).filter(|pin| !pin.is_clock()) {
-                    through_block(block, &pin.name, delays, &mut add);
-                }
+        if !self.is_routed() {
+            let entry = entry_delay(self.cell, port, self.delays);
+            for arc in &mut arcs {
+                arc.delay += entry;
             }
         }
         arcs
     }
-}
 
-fn through_logic(
-    logic: &LogicCell,
-    port: Port,
-    delays: &Delays,
-    add: &mut impl FnMut(Option<ArcTarget>, Picoseconds),
-) {
-    let register = flip_flop_edge(logic).map(ArcTarget::Register);
-    match port {
-        Port::Lut(pin) => {
-            let pin = usize::from(pin);
-            // An input that only the carry reads would close false loops.
-            if logic.lut.depends_on(pin) {
-                let output = logic.output.filter(|_| logic.flip_flop.is_none());
-                add(output.map(ArcTarget::Net), delays.lut_to_output[pin]);
-                add(logic.cascade.map(ArcTarget::Net), delays.lut_to_cascade[pin]);
-                add(register, delays.lut_setup[pin]);
-            }
-            if pin == 1 || pin == 2 {
-                add(logic.carry_out().map(ArcTarget::Net), delays.lut_to_carry[pin]);
-            }
-        }
-        Port::CarryIn => add(logic.carry_out().map(ArcTarget::Net), delays.carry),
-        Port::Enable | Port::Reset => add(register, SETUP),
-        _ => {}
-    }
-}
-
-fn through_block(
-    block: &Block,
-    port: &str,
-    delays: &Delays,
-    add: &mut impl FnMut(Option<ArcTarget>, Picoseconds),
-) {
-    let outputs = block.pins.iter().filter(|pin| pin.direction == Direction::Output);
-    let register = block_edge(block, port).map(ArcTarget::Register);
-    match block.resource {
-        Resource::GlobalBuffer => {
-            outputs.for_each(|pin| add(Some(ArcTarget::Net(pin.net)), delays.global_buffer));
-        }
-        Resource::Dsp => {
-            let dsp = Dsp { block, delays };
-            for output in outputs {
-                if let Some(delay) = dsp.through(port, &output.name) {
-                    add(Some(ArcTarget::Net(output.net)), delay);
+    fn through_logic(&self, logic: &LogicCell, port: Port) -> Arcs {
+        let delays = self.delays;
+        let routed = &delays.routed;
+        let (lut_setup, enable_setup, reset_setup) = match self.model {
+            DelayModel::Estimated => (delays.lut_setup, SETUP, SETUP),
+            DelayModel::Routed(_) => (routed.lut_setup, routed.enable_setup, routed.reset_setup),
+        };
+        let register = self.ticking(flip_flop_edge(logic)).map(ArcTarget::Register);
+        let carry = logic.carry_out().map(ArcTarget::Net);
+        let mut arcs = Arcs::new();
+        match port {
+            Port::Lut(pin) => {
+                let pin = usize::from(pin);
+                // An input that only the carry reads would close false loops.
+                if logic.lut.depends_on(pin) {
+                    let output = logic.output.filter(|_| logic.flip_flop.is_none());
+                    arcs.extend(arc(output.map(ArcTarget::Net), delays.lut_to_output[pin]));
+                    arcs.extend(arc(logic.cascade.map(ArcTarget::Net), delays.lut_to_cascade[pin]));
+                    arcs.extend(arc(register, lut_setup[pin]));
+                }
+                if pin == 1 || pin == 2 {
+                    arcs.extend(arc(carry, delays.lut_to_carry[pin]));
                 }
             }
-            if let Some(delay) = dsp.before_register(port) {
-                add(register, delay.max(SETUP));
-            }
+            Port::CarryIn => arcs.extend(arc(carry, delays.carry)),
+            Port::Enable => arcs.extend(arc(register, enable_setup)),
+            Port::Reset => arcs.extend(arc(register, reset_setup)),
+            _ => {}
         }
-        _ => add(register, SETUP),
+        arcs
     }
+
+    fn through_block(&self, block: &Block, port: &str) -> Arcs {
+        let delays = self.delays;
+        let outputs = block.pins.iter().filter(|pin| pin.direction == Direction::Output);
+        let register = self.ticking(block_edge(block, port)).map(ArcTarget::Register);
+        let mut arcs = Arcs::new();
+        match block.resource {
+            Resource::GlobalBuffer => {
+                let delay = if self.is_routed() {
+                    delays.routed.buffer_from_fabric
+                } else {
+                    delays.global_buffer
+                };
+                arcs.extend(outputs.map(|pin| TimingArc { to: ArcTarget::Net(pin.net), delay }));
+            }
+            Resource::Dsp => {
+                let dsp = Dsp { block, delays };
+                for output in outputs {
+                    if let Some(delay) = dsp.through(port, &output.name) {
+                        arcs.push(TimingArc { to: ArcTarget::Net(output.net), delay });
+                    }
+                }
+                if let Some(delay) = dsp.before_register(port) {
+                    arcs.extend(arc(register, delay.max(self.block_setup(block, port))));
+                }
+            }
+            _ => arcs.extend(arc(register, self.block_setup(block, port))),
+        }
+        arcs
+    }
+
+    /// IceStorm has no figures for the I2C and SPI blocks.
+    fn block_setup(&self, block: &Block, port: &str) -> Picoseconds {
+        let setups = self.delays.routed.block_setups.get(block.resource.site_name());
+        let Some(setups) = setups.filter(|_| self.is_routed()) else { return SETUP };
+        let bus = port.split('_').next().unwrap_or(port);
+        *setups.get(bus).or_else(|| setups.get(&port.replace('_', ""))).unwrap_or(&SETUP)
+    }
+}
+
+fn arc(to: Option<ArcTarget>, delay: Picoseconds) -> Option<TimingArc> {
+    Some(TimingArc { to: to?, delay })
 }
 
 fn flip_flop_edge(logic: &LogicCell) -> Option<ClockEdge> {
@@ -184,6 +235,7 @@ fn block_edge(block: &Block, port: &str) -> Option<ClockEdge> {
         Resource::Dsp => edge("CLK", "NEG_TRIGGER"),
         Resource::Spram => edge("CLOCK", ""),
         Resource::I2c | Resource::Spi if port.starts_with("SB") => edge("SBCLKI", ""),
+        Resource::LedPwm => edge("LEDDCLK", ""),
         Resource::Io => {
             let pin_type = PinType::of(block);
             let input = edge("INPUT_CLK", "NEG_TRIGGER");

@@ -3,12 +3,13 @@
 //! Paths between two clocks, and to or from pins, have no target and are left out.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use itertools::Itertools;
 use typed_index_collections::{TiSlice, TiVec};
 
 use super::PerConnection;
-use super::cells::{self, ArcTarget, CellTiming, ClockEdge};
+use super::cells::{self, ArcTarget, CellTiming, ClockEdge, DelayModel};
 use super::wires::{DelayKey, MAX_PORT_OFFSET, WireClass};
 use crate::base::csr::Csr;
 use crate::base::ids::id;
@@ -57,6 +58,8 @@ pub struct ClockGraph {
     pub launches: TiVec<NodeId, Picoseconds>,
     /// In order of their `to` nodes, which are numbered so that every edge leads upwards.
     pub edges: Vec<Edge>,
+    /// The nodes that a register launches, with its cell.
+    pub startpoints: Vec<(NodeId, CellId)>,
     pub endpoints: Vec<Endpoint>,
 }
 
@@ -67,6 +70,8 @@ pub struct TimingGraph {
     pub clocks: Vec<ClockGraph>,
     /// A net of each combinational loop, at which the loop was cut.
     pub loops: Vec<NetId>,
+    /// The multiplexer before an input is part of the arcs from it, and not of the wire.
+    pub arcs_include_entry: bool,
 }
 
 impl Connection {
@@ -77,8 +82,8 @@ impl Connection {
 }
 
 impl TimingGraph {
-    pub fn new(design: &Design, wiring: &Wiring) -> Self {
-        let arcs = Arcs::collect(design, wiring);
+    pub fn new(design: &Design, wiring: &Wiring, model: DelayModel) -> Self {
+        let arcs = Arcs::collect(design, wiring, model);
         let fan_ins = Csr::group(design.nets.len(), &arcs.into_nets);
         let (order, loops) = topological_order(&fan_ins);
         let cones = Cones { design, fan_ins, order, launches: arcs.launches };
@@ -100,7 +105,8 @@ impl TimingGraph {
                 clocks.push(graph);
             }
         }
-        Self { connections: arcs.connections, clocks, loops }
+        let arcs_include_entry = matches!(model, DelayModel::Estimated);
+        Self { connections: arcs.connections, clocks, loops, arcs_include_entry }
     }
 
     pub fn per_connection<T: Clone>(&self, value: T) -> PerConnection<T> {
@@ -145,6 +151,7 @@ struct LaunchGroup {
 #[derive(Clone)]
 struct Launch {
     group: LaunchGroup,
+    cell: CellId,
     delay: Picoseconds,
 }
 
@@ -161,7 +168,7 @@ struct Arcs {
 }
 
 impl Arcs {
-    fn collect(design: &Design, wiring: &Wiring) -> Self {
+    fn collect(design: &Design, wiring: &Wiring, model: DelayModel) -> Self {
         let mut arcs = Self {
             connections: TiVec::with_capacity(4 * design.cells.len()),
             launches: design.per_net(None),
@@ -170,7 +177,7 @@ impl Arcs {
             inner_paths: Vec::new(),
         };
         for (id, cell) in design.cells.iter_enumerated() {
-            let timing = CellTiming::new(design, wiring, cell);
+            let timing = CellTiming::new(design, wiring, cell, model);
             if let Some((edge, delay)) = timing.inner_path() {
                 arcs.inner_paths.push((id, edge, delay));
                 arcs.captures.entry(edge.clock).or_default();
@@ -180,7 +187,7 @@ impl Arcs {
                 let false_paths =
                     design.false_paths.iter().positions(|it| includes(&it.from, &cell.name));
                 let group = LaunchGroup { edge, false_paths: false_paths.collect() };
-                arcs.launches[net] = Some(Launch { group, delay });
+                arcs.launches[net] = Some(Launch { group, cell: id, delay });
             }
             for (port, net) in cell.inputs().filter(|&(port, _)| !cell.is_clock_port(port)) {
                 let Some(driver) = wiring.driver(net) else { continue };
@@ -310,6 +317,9 @@ impl Cones<'_> {
             let launch = self.launches[net].as_ref().filter(|launch| launch.group == *group);
             let fan_ins = self.fan_ins[net.index()].iter();
             node_of[net] = graph.add_node(launch.map(|launch| launch.delay), fan_ins, &node_of);
+            if let Some((node, launch)) = node_of[net].zip(launch) {
+                graph.startpoints.push((node, launch.cell));
+            }
         }
         for inputs in captures.chunk_by(|a, b| share_a_lut(a.pin, b.pin)) {
             let fan_ins = inputs.iter().map(|capture| &capture.fan_in);
@@ -334,6 +344,7 @@ impl ClockGraph {
             target_is_default: target.is_none(),
             launches: TiVec::new(),
             edges: Vec::new(),
+            startpoints: Vec::new(),
             endpoints: Vec::new(),
         }
     }
@@ -341,6 +352,12 @@ impl ClockGraph {
     #[inline(always)]
     pub fn per_node<T: Clone>(&self, value: T) -> TiVec<NodeId, T> {
         vec![value; self.launches.len()].into()
+    }
+
+    /// The indices of the edges into a node.
+    pub fn edges_into(&self, node: NodeId) -> Range<usize> {
+        let first = self.edges.partition_point(|edge| edge.to < node);
+        first..first + self.edges[first..].iter().take_while(|edge| edge.to == node).count()
     }
 
     /// Adds a node if a path reaches it.

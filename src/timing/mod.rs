@@ -4,17 +4,24 @@
 //! [`Timer::update`] gives those of the wires.
 
 mod cells;
+mod clock_trees;
 mod dsp;
 mod graph;
 mod paths;
+mod routed;
+mod skew;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod weights;
 mod wires;
 
-pub use cells::{ArcTarget, CellTiming};
+pub use cells::{ArcTarget, CellTiming, DelayModel};
+pub use clock_trees::ClockTrees;
 pub use graph::{Connection, ConnectionId, TimingGraph};
 pub use paths::{Hop, Path};
+pub use routed::{RoutedClock, RoutedTiming};
+pub use switches::SwitchDelays;
 pub use weights::Criticality;
 pub use wires::{DelayKey, TileKey, WireClass, WireDelays};
 
@@ -25,6 +32,7 @@ use typed_index_collections::{TiSlice, TiVec};
 use crate::design::{CellId, Design, NetId, Placement, Wiring};
 use crate::device::Picoseconds;
 use graph::{ClockGraph, NodeId};
+use skew::Latency;
 
 /// A value for each connection of a timing graph.
 pub type PerConnection<T> = TiVec<ConnectionId, T>;
@@ -43,6 +51,8 @@ struct ClockState {
     delays: Vec<Picoseconds>,
     arrivals: TiVec<NodeId, Picoseconds>,
     period: Picoseconds,
+    /// When the clock gets to the register of each startpoint and endpoint. It is empty without skew.
+    latencies: TiVec<NodeId, Latency>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +77,11 @@ impl ClockTiming {
 
 impl Timer {
     pub fn new(design: &Design, wiring: &Wiring) -> Self {
-        let graph = TimingGraph::new(design, wiring);
+        Self::with_model(design, wiring, DelayModel::Estimated)
+    }
+
+    pub fn with_model(design: &Design, wiring: &Wiring, model: DelayModel) -> Self {
+        let graph = TimingGraph::new(design, wiring, model);
         Self {
             wire_delays: graph.per_connection(0.0),
             clocks: vec![ClockState::default(); graph.clocks.len()],
@@ -148,30 +162,59 @@ impl Timer {
         self.slacks_at(self.worst_period_ratio())
     }
 
+    /// For each connection, the least slack as a share of the period, with each clock at its Fmax.
+    pub fn relative_slacks(&self) -> PerConnection<f32> {
+        let mut slacks = self.graph.per_connection(f32::INFINITY);
+        for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
+            let scale = 1.0 / state.period.max(1.0);
+            state.visit_slacks(
+                graph,
+                |share| share * state.period,
+                |connection, slack| {
+                    slacks[connection] = slacks[connection].min(slack * scale);
+                },
+            );
+        }
+        slacks
+    }
+
     fn slacks_at(&self, period_ratio: f32) -> PerConnection<Picoseconds> {
         let mut slacks = self.graph.per_connection(f32::INFINITY);
         for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
-            let mut required = graph.per_node(f32::INFINITY);
-            for end in &graph.endpoints {
-                required[end.node] = end.share * period_ratio * 1e6 / graph.target_mhz;
-            }
-            for (edge, delay) in graph.edges.iter().zip(&state.delays).rev() {
-                let needed = required[edge.to] - delay;
-                required[edge.from] = required[edge.from].min(needed);
-                let slack = &mut slacks[edge.connection];
-                *slack = slack.min(needed - state.arrivals[edge.from]);
-            }
+            let deadline = |share: f32| share * period_ratio * 1e6 / graph.target_mhz;
+            state.visit_slacks(graph, deadline, |connection, slack| {
+                slacks[connection] = slacks[connection].min(slack);
+            });
         }
         slacks
     }
 }
 
 impl ClockState {
+    /// Gives `visit` the slack of each edge. `deadline` gets an endpoint's share of the period.
+    fn visit_slacks(
+        &self,
+        graph: &ClockGraph,
+        deadline: impl Fn(f32) -> Picoseconds,
+        mut visit: impl FnMut(ConnectionId, Picoseconds),
+    ) {
+        let mut required = graph.per_node(f32::INFINITY);
+        for end in &graph.endpoints {
+            required[end.node] = deadline(end.share);
+        }
+        for (edge, delay) in graph.edges.iter().zip(&self.delays).rev() {
+            let needed = required[edge.to] - delay;
+            required[edge.from] = required[edge.from].min(needed);
+            visit(edge.connection, needed - self.arrivals[edge.from]);
+        }
+    }
+
     fn propagate(&mut self, graph: &ClockGraph, wire_delays: &PerConnection<Picoseconds>) {
         self.delays.clear();
         self.delays
             .extend(graph.edges.iter().map(|edge| edge.delay + wire_delays[edge.connection]));
         self.arrivals.raw.clone_from(&graph.launches.raw);
+        self.apply_skew(graph);
         for (edge, delay) in graph.edges.iter().zip(&self.delays) {
             let arrival = self.arrivals[edge.from] + delay;
             let latest = &mut self.arrivals[edge.to];

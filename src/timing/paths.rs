@@ -14,6 +14,8 @@ pub struct Path {
     pub hops: Vec<Hop>,
     /// It runs between opposite edges of the clock.
     pub has_half_period: bool,
+    /// How much later the clock gets to its start than to its end.
+    pub skew: Picoseconds,
 }
 
 /// A wire, and the way through the cell at its end.
@@ -50,15 +52,19 @@ impl Timer {
             let cell = connection.sink.cell;
             let port = connection.sink.port;
             // Like nextpnr, this counts the multiplexer before an input as wire.
-            let entry = cells::entry_delay(&design.cells[cell], port, design.device.delays());
+            let entry = match self.graph.arcs_include_entry {
+                true => cells::entry_delay(&design.cells[cell], port, design.device.delays()),
+                false => 0.0,
+            };
             let wire = self.wire_delays[edge.connection] + entry;
             hops.push(Hop { net: Some(connection.net), cell, wire, logic: edge.delay - entry });
             node = edge.from;
             start = connection.driver;
         }
-        hops.push(Hop { net: None, cell: start, wire: 0.0, logic: state.arrivals[node] });
+        hops.push(Hop { net: None, cell: start, wire: 0.0, logic: graph.launches[node] });
         hops.reverse();
-        Some(Path { clock: graph.clock, hops, has_half_period: end.share < 1.0 })
+        let skew = state.latency(node).late - state.latency(end.node).early;
+        Some(Path { clock: graph.clock, hops, has_half_period: end.share < 1.0, skew })
     }
 
     /// For each clock, the slack of every register input against its target.
@@ -83,11 +89,8 @@ impl Timer {
 }
 
 fn latest_edge_into(graph: &ClockGraph, state: &ClockState, node: NodeId) -> Option<usize> {
-    let first = graph.edges.partition_point(|edge| edge.to < node);
     let arrival = |&index: &usize| state.arrivals[graph.edges[index].from] + state.delays[index];
-    (first..graph.edges.len())
-        .take_while(|&index| graph.edges[index].to == node)
-        .max_by(|a, b| arrival(a).total_cmp(&arrival(b)))
-        // The output of a DSP can have both a register and an input behind it.
-        .filter(|index| arrival(index) >= graph.launches[node])
+    let latest = graph.edges_into(node).max_by(|a, b| arrival(a).total_cmp(&arrival(b)));
+    // The output of a DSP can have both a register and an input behind it.
+    latest.filter(|index| arrival(index) >= state.arrivals[node])
 }

@@ -159,6 +159,11 @@ impl Fabric {
         self.segments.len()
     }
 
+    /// Every [`LocalWire`] is below this.
+    pub fn max_names(&self) -> usize {
+        self.patterns.iter().map(|pattern| pattern.names.len()).max().unwrap_or(0)
+    }
+
     /// `None` in the corners of the die, and beyond it.
     #[inline]
     pub fn try_tile(&self, tile: Tile) -> Option<TileWires<'_>> {

@@ -83,7 +83,7 @@ pub struct Pattern {
     pub multiplexers: Vec<Multiplexer>,
     /// The bits that are no switches, by their names in the chip database, such as `LC_3`.
     pub functions: BTreeMap<String, Vec<TileBit>>,
-    names: TiVec<LocalWire, String>,
+    pub(super) names: TiVec<LocalWire, String>,
     kinds: TiVec<LocalWire, WireKind>,
     by_name: FxHashMap<String, LocalWire>,
     fan_in: Csr<SwitchId>,
@@ -220,6 +220,22 @@ impl WireKind {
 
 impl SwitchClass {
     pub const COUNT: usize = Self::Cascade as usize + 1;
+
+    /// The kind of span that it drives, if it drives one.
+    #[inline]
+    pub fn span(self) -> Option<WireKind> {
+        match self {
+            Self::Span12Horizontal | Self::Span12Vertical | Self::OutputToSpan12 => {
+                Some(WireKind::Span12)
+            }
+            Self::Span4Horizontal
+            | Self::Span4Vertical
+            | Self::OutputToSpan4
+            | Self::Span12ToSpan4
+            | Self::IoSpan4 => Some(WireKind::Span4),
+            _ => None,
+        }
+    }
 
     /// As icetime tells them apart.
     fn of((source, from): (&str, WireKind), (target, to): (&str, WireKind)) -> Self {

@@ -60,5 +60,10 @@ fn follow(path: &ReportedPath, design: &Design) -> Option<Path> {
             _ => {}
         }
     }
-    (!hops.is_empty()).then_some(Path { clock, hops, has_half_period: first_edge != last_edge })
+    (!hops.is_empty()).then_some(Path {
+        clock,
+        hops,
+        has_half_period: first_edge != last_edge,
+        skew: 0.0,
+    })
 }

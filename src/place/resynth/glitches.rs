@@ -8,7 +8,7 @@ use typed_index_collections::TiVec;
 
 use crate::base::csr::Csr;
 use crate::design::{Cell, CellId, Design, NetId, Port, Wiring};
-use crate::timing::{ArcTarget, CellTiming};
+use crate::timing::{ArcTarget, CellTiming, DelayModel};
 
 /// The clocks on one side of a net.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +46,7 @@ pub fn glitch_sensitive(design: &Design, wiring: &Wiring) -> TiVec<CellId, bool>
     let mut forward = Vec::new();
     let mut backward = Vec::new();
     for cell in &design.cells {
-        let timing = CellTiming::new(design, wiring, cell);
+        let timing = CellTiming::new(design, wiring, cell, DelayModel::Estimated);
         for (port, net) in cell.outputs() {
             if let Some((edge, _)) = timing.launch(port) {
                 launches[net] = Domain::Clock(edge.clock);

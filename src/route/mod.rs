@@ -1,0 +1,62 @@
+//! Routes a placed design by timing-driven negotiated congestion (McMurchie and Ebeling,
+//! "PathFinder: A Negotiation-Based Performance-Driven Router for FPGAs"), with A* searches.
+//!
+//! It departs from PathFinder in three ways. Only the connections that cross an overused wire are
+//! ripped up. The pins of a LUT are negotiated like wires. And the price of sharing stops rising
+//! early, so that history, which knows where the trouble is, decides.
+
+mod congestion;
+mod dedicated;
+mod lookahead;
+mod negotiate;
+mod prepare;
+mod prices;
+mod problem;
+mod search;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub use congestion::Congestion;
+
+use crate::base::error::Result;
+use crate::base::progress::Observer;
+use crate::design::{Design, Placement, Port, Routing};
+use negotiate::Negotiation;
+use problem::Problem;
+
+pub enum Outcome {
+    Routed(Routing),
+    /// Another placement may do better.
+    Congested(Congestion),
+}
+
+/// Moves the inputs of each LUT to the pins that they were routed to, and adds a LUT where a signal
+/// can only get through by one. `seed` picks the order of the nets.
+pub fn route(
+    design: &mut Design,
+    placement: &mut Placement,
+    seed: u64,
+    observer: &dyn Observer,
+) -> Result<Outcome> {
+    prepare::free_lut_pins(design, placement);
+    prepare::add_route_throughs(design, placement)?;
+    let problem = Problem::new(design, placement)?;
+    let solution = match Negotiation::new(design, placement, &problem, seed, observer).run()? {
+        Ok(solution) => solution,
+        Err(tiles) => return Ok(Outcome::Congested(Congestion::around(&tiles, design, placement))),
+    };
+
+    let mut physical_inputs = design.per_cell([None; 4]);
+    for (sink, &pin) in problem.sinks.iter().zip(&solution.pins) {
+        if let Port::Lut(_) = sink.pin.port {
+            physical_inputs[sink.pin.cell][usize::from(pin)] = Some(sink.net);
+        }
+    }
+    for (cell, inputs) in design.cells.iter_mut().zip(physical_inputs) {
+        if let Some(logic) = cell.logic_mut() {
+            logic.lut = logic.lut.rewired(inputs);
+        }
+    }
+    Ok(Outcome::Routed(solution.routing))
+}

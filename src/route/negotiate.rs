@@ -1,0 +1,366 @@
+//! The passes: route, time, raise the prices of what is overused, and rip up what crosses it.
+//!
+//! Once no wire is overused, a few more rounds reroute the critical connections and lengthen those
+//! that break a hold check. The best legal routing is kept.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use typed_index_collections::TiVec;
+
+use super::problem::{Problem, SinkId};
+use super::search::{Demand, Leaf, Search};
+use super::tree::Tree;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Observer;
+use crate::design::{CellId, Design, Pin, Placement, Routing};
+use crate::device::fabric::WireId;
+use crate::device::{Picoseconds, Tile};
+use crate::timing::{ClockTrees, DelayModel, PerConnection, TileKey, Timer, WireDelays};
+
+/// Even the most critical sink must mind the prices a little, or two would never part.
+const MAX_CRITICALITY: f32 = 0.99;
+/// From this pass on, the maximum falls by this factor in each: a route comes before its speed.
+const PATIENT_PASSES: usize = 30;
+const CRITICALITY_DECAY: f32 = 0.98;
+/// For paths to and from pins and between clocks, which have no target but should be short.
+const UNTIMED_CRITICALITY: f32 = 0.4;
+/// A clock on ordinary wires has the least skew when every branch is fast.
+const CLOCK_CRITICALITY: f32 = 0.9;
+/// The design is timed again once this share of the sinks has been rerouted.
+const RETIMING_SHARE: f32 = 0.002;
+
+/// Rounds for speed, and the slack, as a share of the period, below which they reroute a sink.
+const SPEED_ROUNDS: usize = 3;
+const NEAR_CRITICAL: f32 = 0.03;
+/// Rounds in all, for as long as hold checks fail.
+const MAX_ROUNDS: usize = 12;
+/// Differences in delay below this are rounding.
+const TOLERANCE: Picoseconds = 1.0;
+
+/// Where a negotiation gives up. Effort is counted in work, so the verdict repeats.
+const MAX_PASSES: usize = 600;
+const MAX_POPS: u64 = 12_000_000;
+/// What the later rounds may take together, beyond as much as the first took.
+const SPARE_POPS: u64 = 500_000;
+
+/// A routing without overuse.
+pub struct Solution {
+    pub routing: Routing,
+    /// The physical pin of each sink.
+    pub pins: TiVec<SinkId, u8>,
+}
+
+/// Lower is better: hold violations, and then the period ratio of the worst clock.
+type Score = (usize, f32);
+
+pub struct Negotiation<'a> {
+    design: &'a Design,
+    placement: &'a Placement,
+    problem: &'a Problem,
+    observer: &'a dyn Observer,
+    search: Search,
+    /// By the nets of the problem.
+    trees: Vec<Tree>,
+    order: Vec<usize>,
+    demands: TiVec<SinkId, Demand>,
+    leaves: TiVec<SinkId, Option<Leaf>>,
+    timer: Timer,
+    clock_trees: ClockTrees,
+    /// Some clock reaches its registers by more than one global network alone.
+    has_skew: bool,
+    sinks_of_connections: PerConnection<Option<SinkId>>,
+    /// As shares of the period. It is infinite off the timed paths.
+    slacks: TiVec<SinkId, f32>,
+    max_criticality: f32,
+}
+
+impl<'a> Negotiation<'a> {
+    pub fn new(
+        design: &'a Design,
+        placement: &'a Placement,
+        problem: &'a Problem,
+        seed: u64,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        let clock_trees = ClockTrees::of(design, &problem.wiring);
+        let (search, timer) = rayon::join(
+            || Search::new(problem.fabric, design.device.delays()),
+            || Timer::with_model(design, &problem.wiring, DelayModel::Routed(&clock_trees)),
+        );
+        let mut order = (0..problem.nets.len()).collect_vec();
+        // A prime, so that neighbouring seeds start far apart.
+        let start = seed.wrapping_sub(1).wrapping_mul(7919) % order.len().max(1) as u64;
+        order.rotate_left(start as usize);
+        let sinks = problem.sinks.len();
+        Self {
+            design,
+            placement,
+            problem,
+            observer,
+            search,
+            trees: problem.nets.iter().map(|net| Tree::new(net.source)).collect(),
+            order,
+            demands: vec![Demand::default(); sinks].into(),
+            leaves: vec![None; sinks].into(),
+            sinks_of_connections: timer
+                .graph()
+                .connections
+                .iter()
+                .map(|it| problem.sink_of(it.sink))
+                .collect(),
+            timer,
+            has_skew: clock_trees.may_have_skew(&problem.wiring),
+            clock_trees,
+            slacks: vec![f32::INFINITY; sinks].into(),
+            max_criticality: MAX_CRITICALITY,
+        }
+    }
+
+    /// The inner error has a tile for each wire that stayed overused.
+    pub fn run(mut self) -> Result<Result<Solution, Vec<Tile>>> {
+        self.time_by_estimate();
+        self.reroute(|_, _| true)?;
+        let overused = self.negotiate(MAX_POPS)?;
+        if !overused.is_empty() {
+            return Ok(Err(overused
+                .into_iter()
+                .map(|wire| self.problem.fabric.extent(wire).middle())
+                .collect()));
+        }
+
+        let max_pops = 2 * self.search.pops + SPARE_POPS;
+        let mut best: Option<(Score, Solution)> = None;
+        for round in 0..=MAX_ROUNDS {
+            self.time_routes();
+            let too_fast = self.demand_detours();
+            let score = (too_fast.len(), self.timer.worst_period_ratio());
+            self.report_round(round, score);
+            if best.as_ref().is_none_or(|(best, _)| score < *best) {
+                best = Some((score, self.solution()));
+            }
+            let has_gained = round < SPEED_ROUNDS && self.speed_up()?;
+            if round == MAX_ROUNDS || (!has_gained && too_fast.is_empty()) {
+                break;
+            }
+            self.reroute(|_, sink| too_fast.binary_search(&sink).is_ok())?;
+            if !self.negotiate(max_pops)?.is_empty() {
+                break;
+            }
+        }
+        Ok(Ok(best.expect("the first round has a solution").1))
+    }
+
+    /// Returns the wires that are still overused when it gives up.
+    fn negotiate(&mut self, max_pops: u64) -> Result<Vec<WireId>> {
+        let mut stale = usize::MAX;
+        for pass in 1.. {
+            let overused = self.search.prices.end_pass();
+            if self.observer.wants_details() {
+                let pops = self.search.pops;
+                self.observer.detail(&format!(
+                    "pass {pass:3}  overused wires {}  pops {pops}",
+                    overused.len()
+                ));
+            }
+            if overused.is_empty() || pass == MAX_PASSES || self.search.pops > max_pops {
+                return Ok(overused.to_vec());
+            }
+            if pass > PATIENT_PASSES {
+                self.max_criticality *= CRITICALITY_DECAY;
+            }
+            if stale as f32 > RETIMING_SHARE * self.leaves.len() as f32 || pass > PATIENT_PASSES {
+                self.time_routes();
+                stale = 0;
+            }
+            stale += self.reroute_overused()?;
+        }
+        unreachable!("the last pass returns")
+    }
+
+    /// Returns the number of sinks that it has rerouted.
+    fn reroute_overused(&mut self) -> Result<usize> {
+        let mut count = 0;
+        for position in 0..self.order.len() {
+            let net = self.order[position];
+            if self.trees[net].has_overuse(&self.search.prices) {
+                let is_behind = self.trees[net].behind_overuse(&self.search.prices);
+                let crosses =
+                    |&sink: &SinkId| self.leaves[sink].is_some_and(|leaf| is_behind[leaf.node]);
+                let sinks = self.problem.nets[net].sinks().filter(crosses).collect_vec();
+                count += sinks.len();
+                self.reroute_net(net, sinks)?;
+            }
+        }
+        Ok(count)
+    }
+
+    fn reroute(&mut self, is_chosen: impl Fn(&Self, SinkId) -> bool) -> Result<()> {
+        for position in 0..self.order.len() {
+            let net = self.order[position];
+            let sinks =
+                self.problem.nets[net].sinks().filter(|&sink| is_chosen(self, sink)).collect_vec();
+            if !sinks.is_empty() {
+                self.reroute_net(net, sinks)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reroutes the nearly critical sinks. Returns whether one of them got faster.
+    fn speed_up(&mut self) -> Result<bool> {
+        let is_critical = |sink: &SinkId| self.slacks[*sink] < NEAR_CRITICAL;
+        let critical = self.leaves.keys().filter(is_critical).collect_vec();
+        let before = critical.iter().map(|&sink| self.delay_of(sink)).collect_vec();
+        self.reroute(|this, sink| this.slacks[sink] < NEAR_CRITICAL)?;
+        let has_gained =
+            |(&sink, before): (&SinkId, Picoseconds)| self.delay_of(sink) < before - TOLERANCE;
+        Ok(critical.iter().zip(before).any(has_gained))
+    }
+
+    fn reroute_net(&mut self, net: usize, mut sinks: Vec<SinkId>) -> Result<()> {
+        self.rip_up(net, &sinks);
+        let tree = &mut self.trees[net];
+        // The most critical sink gets the straightest way.
+        sinks.sort_by_key(|&sink| Reverse(self.demands[sink].criticality.to_bits()));
+        self.search.open(tree);
+        for id in sinks {
+            let sink = &self.problem.sinks[id];
+            self.leaves[id] = self.search.connect(tree, sink, self.demands[id]);
+            if self.leaves[id].is_none() {
+                let cell = &self.design.cells[sink.pin.cell];
+                let net = self.design.user_name(sink.net);
+                let port = cell.port_name(sink.pin.port);
+                return Err(Error::does_not_fit(format!(
+                    "no wires lead from `{net}` to `{port}` of `{}`",
+                    cell.name
+                ))
+                .note(format!("That cell is at {}.", self.placement[sink.pin.cell]))
+                .help("pass the signal through a LUT with `keep`"));
+            }
+        }
+        self.search.close(tree);
+        Ok(())
+    }
+
+    fn rip_up(&mut self, net: usize, sinks: &[SinkId]) {
+        if self.trees[net].nodes.len() == 1 {
+            return;
+        }
+        for &sink in sinks {
+            self.leaves[sink] = None;
+        }
+        let all = || self.problem.nets[net].sinks();
+        let staying = all().filter_map(|sink| Some(self.leaves[sink]?.node));
+        let new_ids = self.trees[net].prune(staying, &mut self.search.prices);
+        for sink in all() {
+            if let Some(leaf) = &mut self.leaves[sink] {
+                leaf.node = new_ids[leaf.node];
+            }
+        }
+    }
+
+    /// The wire, and what its physical pin takes beyond the pin in the timing graph.
+    fn delay_of(&self, sink: SinkId) -> Picoseconds {
+        sink_delay(self.problem, &self.leaves, Some(sink))
+    }
+
+    fn time_by_estimate(&mut self) {
+        let delays = self.design.device.delays();
+        let wires = WireDelays::new(delays);
+        let tile_key = |cell: CellId| TileKey::of(self.placement[cell].tile);
+        self.timer.update(|id, connection| {
+            let is_dedicated = self.sinks_of_connections[id]
+                .is_none_or(|sink| self.problem.sinks[sink].is_dedicated);
+            let entry = if is_dedicated { 0.0 } else { delays.input_mux };
+            entry
+                + wires.between(
+                    connection.delay_key,
+                    tile_key(connection.driver),
+                    tile_key(connection.sink.cell),
+                )
+        });
+        self.update_criticalities();
+    }
+
+    fn time_routes(&mut self) {
+        let Self { problem, leaves, sinks_of_connections, .. } = self;
+        if self.has_skew {
+            let wire_delay = |pin: Pin| sink_delay(problem, leaves, problem.sink_of(pin));
+            self.timer.set_clock_latencies(self.design, &self.clock_trees, wire_delay);
+        }
+        self.timer.update(|id, _| sink_delay(problem, leaves, sinks_of_connections[id]));
+        self.update_criticalities();
+    }
+
+    fn update_criticalities(&mut self) {
+        self.slacks.raw.fill(f32::INFINITY);
+        for (slack, &sink) in
+            self.timer.relative_slacks().into_iter().zip(&self.sinks_of_connections)
+        {
+            if let Some(sink) = sink {
+                self.slacks[sink] = self.slacks[sink].min(slack);
+            }
+        }
+        for (id, demand) in self.demands.iter_mut_enumerated() {
+            let sink = &self.problem.sinks[id];
+            let criticality = if self.slacks[id].is_finite() {
+                let closeness = (1.0 - self.slacks[id]).clamp(0.0, 1.0);
+                closeness * closeness * closeness * closeness
+            } else if !sink.is_lut_input()
+                && self.design.cells[sink.pin.cell].is_clock_port(sink.pin.port)
+            {
+                CLOCK_CRITICALITY
+            } else {
+                UNTIMED_CRITICALITY
+            };
+            demand.criticality = criticality.min(self.max_criticality);
+        }
+    }
+
+    /// Asks for more delay on the last connection of each failing path that can have a detour.
+    /// Returns those sinks, in order.
+    fn demand_detours(&mut self) -> Vec<SinkId> {
+        let mut sinks = Vec::new();
+        for check in self.timer.hold_violations(self.design).into_iter().flatten() {
+            let mut on_path =
+                check.connections.iter().filter_map(|&id| self.sinks_of_connections[id]);
+            let Some(sink) = on_path.find(|&sink| !self.problem.sinks[sink].is_dedicated) else {
+                continue;
+            };
+            let present = self.leaves[sink].map_or(0.0, |leaf| leaf.delay);
+            let demand = &mut self.demands[sink];
+            demand.min_delay = demand.min_delay.max(present + check.missing_delay() + TOLERANCE);
+            sinks.push(sink);
+        }
+        sinks.into_iter().sorted_unstable().dedup().collect()
+    }
+
+    fn solution(&self) -> Solution {
+        let mut routing = self.design.per_net(Vec::new());
+        for (net, tree) in self.problem.nets.iter().zip(&self.trees) {
+            routing[net.id] = tree.pips().collect();
+        }
+        let pins = self.leaves.iter().map(|leaf| leaf.expect("every sink is routed").pin);
+        Solution { routing, pins: pins.collect() }
+    }
+
+    fn report_round(&self, round: usize, (too_fast, _): Score) {
+        self.observer.progress((round + 1) as f32 / (SPEED_ROUNDS + 1).max(round + 1) as f32);
+        if let Some(clock) = self.timer.worst_clock().filter(|_| self.observer.wants_details()) {
+            let mhz = clock.mhz();
+            self.observer
+                .detail(&format!("round {round}  {mhz:.2} MHz  hold violations {too_fast}"));
+        }
+    }
+}
+
+#[inline]
+fn sink_delay(
+    problem: &Problem,
+    leaves: &TiVec<SinkId, Option<Leaf>>,
+    sink: Option<SinkId>,
+) -> Picoseconds {
+    let Some((sink, leaf)) = sink.and_then(|sink| Some((sink, leaves[sink]?))) else { return 0.0 };
+    leaf.delay + problem.sinks[sink].pin_change(leaf.pin)
+}
