@@ -4,6 +4,7 @@
 //! rule that they get wrong is not wrong here in the same way. The rules are those of Project
 //! IceStorm's documentation and of nextpnr's `ice40/arch_place.cc`.
 
+mod bits;
 mod chains;
 mod dsps;
 mod globals;
@@ -15,6 +16,8 @@ mod plls;
 mod tests;
 mod tiles;
 mod violations;
+
+pub use bits::verify_bits;
 
 use std::collections::BTreeMap;
 
