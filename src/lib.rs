@@ -1,4 +1,4 @@
-//! frazil places designs on Lattice iCE40 FPGAs, between Yosys and nextpnr's router.
+//! frazil places and routes Yosys's netlists on Lattice iCE40 FPGAs, and writes their bitstreams.
 //!
 //! ```
 //! use frazil::{Constraints, Device, Netlist, Options};
@@ -21,13 +21,14 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Place a design | [`place()`], with a [`Netlist`], a [`Device`], [`Constraints`] and [`Options`] |
+//! | Route it, and get its bitstream and timing | [`route()`], or [`build`] for both steps; then [`Routed`] |
 //! | Verify and measure a placement | [`check`] |
 //! | Bring a placer of your own | [`Embedder`] and [`place_with`], or [`Start`] for a file of positions |
 //! | Lay out or cluster any graph | [`Graph`], [`embed()`] and [`partition`] |
 //! | Follow progress and warnings | [`Observer`]; `&()` ignores them |
 //!
 //! What is documented here keeps working in later releases. Structs and enums may gain members, so
-//! start from their defaults. Floorplans, layouts and routing are on the command line only.
+//! start from their defaults. Floorplans and layouts are on the command line only.
 
 // `docs/architecture.md` follows the way of the data through these modules.
 
@@ -72,9 +73,11 @@ pub use base::progress::{Observer, Stage, StageTime};
 pub use constraints::Constraints;
 pub use device::Device;
 pub use flow::graphs::{embed, partition};
-pub use flow::{Placed, check, graph, place, place_with};
+pub use flow::{Placed, Routed, build, check, graph, place, place_with, route};
 pub use graph::embed::{Ants, Eigensolver, Embedder, Force, Newton, Partition, Solver, Start};
 pub use graph::{Graph, NetModel};
 pub use netlist::Netlist;
 pub use place::options::{Effort, Options, Placer};
-pub use report::{ClockEstimate, Report, Usage};
+pub use report::{
+    ClockEstimate, HoldViolation, PathStep, Report, RoutedClock, RoutingReport, Usage,
+};

@@ -4,6 +4,7 @@
 //! bad input or a failed result, and 2 for bad usage.
 
 mod bisect;
+mod build;
 mod check;
 mod compare;
 mod completions;
@@ -19,8 +20,10 @@ mod methods;
 mod outputs;
 mod partition;
 mod place;
+mod placing;
 mod reports;
 mod route;
+mod sign_off;
 mod source;
 mod synth;
 mod terminal;
@@ -35,10 +38,9 @@ use crate::{Error, ErrorKind};
 use terminal::Verbosity;
 
 const EXAMPLE: &str = "Example:
-  frazil place top.v --up5k --package sg48 --pcf pins.pcf -o placed.json
-  frazil route placed.json --asc top.asc";
+  frazil build top.v --up5k --package sg48 --pcf pins.pcf";
 
-/// A placer for Lattice iCE40 FPGAs, between Yosys and nextpnr's router
+/// Places and routes designs for Lattice iCE40 FPGAs, from Yosys's netlist to the bitstream
 #[derive(Parser)]
 #[command(name = "frazil", version, after_help = EXAMPLE)]
 struct Frazil {
@@ -54,6 +56,7 @@ struct Frazil {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    Build(build::Build),
     Place(place::Place),
     Route(route::Route),
     Check(check::Check),
@@ -79,6 +82,7 @@ pub fn main() -> ExitCode {
         _ => Verbosity::Normal,
     });
     let outcome = match command {
+        Command::Build(build) => build.run(),
         Command::Place(place) => place.run(),
         Command::Route(route) => route.run(),
         Command::Check(check) => check.run(),

@@ -33,6 +33,17 @@ impl Configuration {
         }
     }
 
+    /// Symbols are no bits, and a RAM of zeros need not be listed.
+    pub fn has_same_bits(&self, other: &Self) -> bool {
+        let contents = |of: &Self, tile| of.ram_contents.get(&tile).copied().unwrap_or([0; 256]);
+        let is_same = |tile| self.tiles[tile] == other.tiles[tile];
+        let mut rams = self.ram_contents.keys().chain(other.ram_contents.keys());
+        self.fabric.name == other.fabric.name
+            && self.extra_bits == other.extra_bits
+            && self.fabric.die.tiles().all(is_same)
+            && rams.all(|&tile| contents(self, tile) == contents(other, tile))
+    }
+
     /// The number that some bits of a tile spell, with the first as the lowest.
     #[inline]
     pub fn read(&self, tile: Tile, bits: &[TileBit]) -> u32 {

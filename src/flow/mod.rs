@@ -1,20 +1,21 @@
-//! The pipelines: from a netlist to a verified placement, and on to a router.
+//! The pipelines: from a netlist to a verified placement, and on to a verified bitstream.
 
 pub mod contest;
 pub mod graphs;
 mod placed;
 pub mod regions;
 pub mod retry;
+mod routed;
 pub mod via_nextpnr;
 
 pub use placed::Placed;
+pub use routed::{Routed, build, route};
 
 use crate::base::error::Result;
 use crate::base::progress::{Observer, Stage};
 use crate::constraints::Constraints;
 use crate::design::{Design, Placement};
 use crate::device::{Device, Site};
-use crate::external::nextpnr;
 use crate::graph::embed::Embedder;
 use crate::graph::{Graph, NetModel};
 use crate::netlist::Netlist;
@@ -92,7 +93,6 @@ fn place_by(
 
     monitor.stage(Stage::Pack);
     let mut design = pack::pack(netlist, device, constraints, observer)?;
-    nextpnr::refuse_in_any_version(netlist)?;
     monitor.detail(|| {
         let Design { cells, nets, chains, .. } = &design;
         format!("cells {}, nets {}, carry chains {}", cells.len(), nets.len(), chains.len())
@@ -144,7 +144,14 @@ fn conclude(
         monitor.observer.caution(&caution);
     }
     pack::warn_of_pins(&design, &placement, monitor.observer);
-    Ok(Placed { netlist, report, design, placement, history: monitor.into_history() })
+    Ok(Placed {
+        netlist,
+        report,
+        design,
+        placement,
+        history: monitor.into_history(),
+        routed_paths: Vec::new(),
+    })
 }
 
 /// Verifies and measures a placement that frazil or nextpnr has made.
@@ -178,7 +185,14 @@ pub fn check(
     if let Some(warning) = report.cuts.warning() {
         observer.warning(&warning);
     }
-    Ok(Placed { netlist, report, design, placement, history: History::default() })
+    Ok(Placed {
+        netlist,
+        report,
+        design,
+        placement,
+        history: History::default(),
+        routed_paths: Vec::new(),
+    })
 }
 
 fn verify_with_pins(

@@ -5,20 +5,23 @@ use std::path::{Path, PathBuf};
 
 use crate::base::error::Result;
 use crate::base::files;
-use crate::design::{Design, Placement, Wiring};
+use crate::design::{Design, Placement, Routing, Wiring};
 use crate::netlist::Netlist;
+use crate::pack::json;
 use crate::place::history::History;
-use crate::report::{self, Comparison, Entry, Figures, Report, Run, Sheet};
-use crate::timing;
+use crate::report::{self, Comparison, Entry, Figures, NextpnrView, Report, Run, Sheet};
+use crate::timing::{self, RoutedTiming};
 
 /// A legal placement.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Placed {
     pub(super) netlist: Netlist,
     pub(super) report: Report,
     pub(crate) design: Design,
     pub(super) placement: Placement,
     pub(crate) history: History,
+    /// The critical paths of its routes, if it has been routed.
+    pub(super) routed_paths: Vec<timing::Path>,
 }
 
 impl Placed {
@@ -48,7 +51,7 @@ impl Placed {
         let label = if self.netlist.is_placed_by_nextpnr() { "nextpnr" } else { "frazil" };
         let entry = Entry { label: label.into(), runs: vec![Run::of(self.figures())] };
         let comparison = Comparison::new(&self.design.name, self.design.device, None, &[entry], 0);
-        report::page(&comparison, &[self.sheet(label.into(), &[])], source_folders)
+        report::page(&comparison, &[self.sheet(label.into())], source_folders)
     }
 
     /// The clocks that have a target of their own, by their names in the netlist.
@@ -67,12 +70,25 @@ impl Placed {
         Figures::estimated(&self.report, &self.design)
     }
 
-    pub(crate) fn sheet<'a>(
-        &'a self,
-        label: String,
-        routed_paths: &'a [timing::Path],
-    ) -> Sheet<'a> {
-        let Self { design, placement, history, .. } = self;
+    pub(crate) fn sheet(&self, label: String) -> Sheet<'_> {
+        let Self { design, placement, history, routed_paths, .. } = self;
         Sheet { label, design, placement, history, routed_paths }
+    }
+
+    pub(super) fn show_paths_of(&mut self, timing: &RoutedTiming) {
+        self.routed_paths = timing.clocks.iter().map(|clock| clock.critical_path.clone()).collect();
+    }
+
+    pub(crate) fn estimated_timing(&self) -> RoutedTiming {
+        RoutedTiming::estimated(&self.design, &self.placement)
+    }
+
+    pub(crate) fn nextpnr_view<'a>(&'a self, timing: &'a RoutedTiming) -> NextpnrView<'a> {
+        let net_names = json::net_names(&self.netlist, &self.design);
+        NextpnrView { design: &self.design, placement: &self.placement, timing, net_names }
+    }
+
+    pub(crate) fn as_nextpnr_writes(&self, routing: Option<&Routing>) -> Netlist {
+        json::as_nextpnr_writes(&self.netlist, &self.design, routing)
     }
 }

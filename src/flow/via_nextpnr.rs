@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::time::Duration;
 
 use super::Placed;
-use crate::base::error::Result;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::external::nextpnr::{self, End, Job, Log, Nextpnr, Original};
 use crate::netlist::Netlist;
 
@@ -78,8 +78,12 @@ impl<'a> NextpnrRouter<'a> {
 }
 
 impl NextpnrRun<'_> {
-    pub fn has_stalled(&self) -> bool {
-        self.log.end == End::Stalled
+    /// The error is one that another placement may cure.
+    pub fn require_no_stall(self) -> Result<Self> {
+        match self.log.end {
+            End::Stalled => Err(Error::new(ErrorKind::Unroutable, "the router has stalled")),
+            _ => Ok(self),
+        }
     }
 
     /// The text of one of [`NextpnrRouter::outputs`].

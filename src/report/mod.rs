@@ -1,10 +1,12 @@
 //! The figures of a placement, for people and for programs.
 
+mod as_nextpnr;
 mod comparison;
 mod congestion;
 mod cuts;
 mod geometry;
 mod page;
+mod routing;
 mod summary;
 mod svg;
 
@@ -12,11 +14,13 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-pub use comparison::{Basis, ClockSpeed, Comparison, Entry, Figures, Run};
+pub use as_nextpnr::NextpnrView;
+pub use comparison::{Comparison, Entry, Figures, Run};
 pub use page::{Sheet, page};
+pub use routing::{HoldViolation, PathStep, RoutedClock, RoutingReport};
 pub use svg::draw;
 
-use crate::base::error::list_names;
+use crate::base::error::{Error, Result, list_names};
 use crate::base::progress::StageTime;
 use crate::constraints::{Constraints, DEFAULT_MHZ};
 use crate::design::{Design, Placement, Wiring};
@@ -49,6 +53,9 @@ pub struct Report {
     pub clocks: Vec<ClockEstimate>,
     /// Nets at which timing analysis had to cut a combinational loop.
     pub loops: Vec<String>,
+    /// What routing has made of it, once it is routed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub routing: Option<RoutingReport>,
     /// The time that each stage took.
     pub stages: Vec<StageTime>,
 }
@@ -123,8 +130,30 @@ impl Report {
                 .iter()
                 .map(|&net| design.user_name(net).to_owned())
                 .collect(),
+            routing: None,
             stages: Vec::new(),
         }
+    }
+
+    /// As in nextpnr, a loop is taken for a mistake unless the user says otherwise.
+    pub(crate) fn require_no_loops(&self) -> Result<()> {
+        if self.loops.is_empty() {
+            return Ok(());
+        }
+        Err(Error::netlist(format!(
+            "there are combinational loops through {}",
+            list_names(&self.loops)
+        ))
+        .note("The paths around a loop cannot be timed.")
+        .help("if the loop is meant, pass --ignore-loops"))
+    }
+
+    /// Routing can add logic cells.
+    pub(crate) fn add_routing(&mut self, design: &Design, routing: RoutingReport) {
+        for usage in &mut self.utilization {
+            usage.used = design.cells_of(usage.resource).count();
+        }
+        self.routing = Some(routing);
     }
 
     /// Points out the clocks that are left at nextpnr's default target.

@@ -7,13 +7,43 @@ use itertools::Itertools;
 use super::Report;
 use crate::base::text::printable;
 
+struct Speed<'a> {
+    clock: &'a str,
+    mhz: f32,
+    target_mhz: f32,
+    target_is_default: bool,
+    is_met: bool,
+}
+
+impl Report {
+    /// Routed figures take the place of estimates.
+    fn speeds(&self) -> Vec<Speed<'_>> {
+        let estimated = self.clocks.iter().map(|clock| Speed {
+            clock: &clock.name,
+            mhz: clock.estimated_mhz,
+            target_mhz: clock.target_mhz,
+            target_is_default: clock.target_is_default,
+            is_met: clock.estimated_mhz >= clock.target_mhz,
+        });
+        let Some(routing) = &self.routing else { return estimated.collect() };
+        let routed = routing.clocks.iter().map(|clock| Speed {
+            clock: &clock.name,
+            mhz: clock.routed_mhz,
+            target_mhz: clock.target_mhz,
+            target_is_default: clock.target_is_default,
+            is_met: clock.is_met,
+        });
+        routed.collect()
+    }
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let clock_label = |name: &str| format!("clock {}", printable(name));
-        let width = self
-            .clocks
+        let speeds = self.speeds();
+        let width = speeds
             .iter()
-            .map(|clock| clock_label(&clock.name).chars().count())
+            .map(|speed| clock_label(speed.clock).chars().count())
             .fold(16, usize::max);
         write!(
             f,
@@ -40,15 +70,14 @@ impl fmt::Display for Report {
         )?;
         let (nets, rest) = self.cuts.summary();
         write!(f, "\n  {:width$} {nets:7} {rest}", "fullest cut")?;
-        for clock in &self.clocks {
-            let verb = if clock.estimated_mhz >= clock.target_mhz { "meets" } else { "MISSES" };
-            let whose = if clock.target_is_default { "the default" } else { "its" };
-            let label = clock_label(&clock.name);
-            let mhz = clock.estimated_mhz;
-            let target = clock.target_mhz;
+        for Speed { clock, mhz, target_mhz, target_is_default, is_met } in speeds {
+            let label = clock_label(clock);
+            let basis = if self.routing.is_some() { "routed" } else { "estimated" };
+            let verb = if is_met { "meets" } else { "MISSES" };
+            let whose = if target_is_default { "the default" } else { "its" };
             write!(
                 f,
-                "\n  {label:width$} {mhz:7.2} MHz estimated, {verb} {whose} target of {target} MHz"
+                "\n  {label:width$} {mhz:7.2} MHz {basis}, {verb} {whose} target of {target_mhz} MHz"
             )?;
         }
         if !self.stages.is_empty() {

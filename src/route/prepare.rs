@@ -22,6 +22,10 @@ pub fn free_lut_pins(design: &mut Design, placement: &Placement) {
         if let Some(carry) = &mut logic.carry {
             carry.output = carry.output.filter(|&net| !wiring.sinks(net).is_empty());
         }
+        // An input that nothing drives is left open, and reads as zero.
+        logic.lut = logic
+            .lut
+            .rewired(logic.lut.inputs.map(|net| net.filter(|&it| wiring.driver(it).is_some())));
         let [_, first_operand, second_operand, _] = logic.lut.inputs;
         if logic.carry_out().is_some() {
             let needed = |pin: usize| logic.lut.inputs[pin].filter(|_| logic.lut.depends_on(pin));

@@ -109,13 +109,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn add_net(&mut self, net: NetId) -> Result<()> {
-        let Some(driver) = self.wiring.driver(net) else {
-            return Err(Error::netlist(format!(
-                "nothing drives net `{}`",
-                self.design.user_name(net)
-            ))
-            .help("place the design again"));
-        };
+        let Some(driver) = self.wiring.driver(net) else { return Ok(()) };
         // Neighbouring DSPs are joined without a switch.
         if DSP_LINKS.iter().any(|&(output, _)| self.port_name(driver) == output) {
             return Ok(());

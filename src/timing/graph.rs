@@ -47,6 +47,8 @@ pub struct Endpoint {
     pub cell: CellId,
     /// The share of the period that its paths have: half, if they start on the other edge.
     pub share: f32,
+    /// Its paths start on the falling edge.
+    pub starts_falling: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -98,7 +100,12 @@ impl TimingGraph {
             for &(cell, edge, delay) in &arcs.inner_paths {
                 if edge.clock == clock {
                     let node = graph.launches.push_and_get_key(delay);
-                    graph.endpoints.push(Endpoint { node, cell, share: 1.0 });
+                    graph.endpoints.push(Endpoint {
+                        node,
+                        cell,
+                        share: 1.0,
+                        starts_falling: edge.falling,
+                    });
                 }
             }
             if !graph.endpoints.is_empty() {
@@ -325,7 +332,12 @@ impl Cones<'_> {
             let fan_ins = inputs.iter().map(|capture| &capture.fan_in);
             let Some(node) = graph.add_node(None, fan_ins, &node_of) else { continue };
             let share = if inputs[0].edge == group.edge { 1.0 } else { 0.5 };
-            graph.endpoints.push(Endpoint { node, cell: inputs[0].pin.cell, share });
+            graph.endpoints.push(Endpoint {
+                node,
+                cell: inputs[0].pin.cell,
+                share,
+                starts_falling: group.edge.falling,
+            });
         }
     }
 }

@@ -21,6 +21,7 @@ pub use clock_trees::ClockTrees;
 pub use graph::{Connection, ConnectionId, TimingGraph};
 pub use paths::{Hop, Path};
 pub use routed::{RoutedClock, RoutedTiming};
+pub use skew::HoldCheck;
 pub use switches::SwitchDelays;
 pub use weights::Criticality;
 pub use wires::{DelayKey, TileKey, WireClass, WireDelays};
@@ -67,6 +68,10 @@ pub struct ClockTiming {
 impl ClockTiming {
     pub fn mhz(&self) -> f32 {
         1e6 / self.period
+    }
+
+    pub fn is_met(&self) -> bool {
+        self.mhz() >= self.target_mhz
     }
 
     /// The period over the target's. Above one, the target is missed.

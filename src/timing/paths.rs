@@ -14,6 +14,7 @@ pub struct Path {
     pub hops: Vec<Hop>,
     /// It runs between opposite edges of the clock.
     pub has_half_period: bool,
+    pub starts_falling: bool,
     /// How much later the clock gets to its start than to its end.
     pub skew: Picoseconds,
 }
@@ -64,7 +65,13 @@ impl Timer {
         hops.push(Hop { net: None, cell: start, wire: 0.0, logic: graph.launches[node] });
         hops.reverse();
         let skew = state.latency(node).late - state.latency(end.node).early;
-        Some(Path { clock: graph.clock, hops, has_half_period: end.share < 1.0, skew })
+        Some(Path {
+            clock: graph.clock,
+            hops,
+            has_half_period: end.share < 1.0,
+            starts_falling: end.starts_falling,
+            skew,
+        })
     }
 
     /// For each clock, the slack of every register input against its target.

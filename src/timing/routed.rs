@@ -21,6 +21,18 @@ pub struct RoutedClock {
 }
 
 impl RoutedTiming {
+    /// In the same form, for a design that is only placed.
+    pub fn estimated(design: &Design, placement: &Placement) -> Self {
+        let timer = Timer::of_placement(design, placement);
+        let clock = |(timing, critical_path)| RoutedClock {
+            timing,
+            critical_path,
+            hold_violations: Vec::new(),
+        };
+        let clocks = timer.clocks().zip(timer.critical_paths(design)).map(clock).collect();
+        Self { clocks, loops: timer.graph().loops.clone() }
+    }
+
     pub fn of(design: &Design, placement: &Placement, routing: &Routing) -> Self {
         let wiring = Wiring::of(design);
         let trees = ClockTrees::of(design, &wiring);

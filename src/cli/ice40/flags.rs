@@ -10,12 +10,12 @@ use crate::cli::flags::{ConstraintFlags, DeviceFlags, ThreadFlags};
 use crate::cli::tuning::TuningFlags;
 use crate::flow::contest::Contender;
 
-/// Takes the place of nextpnr-ice40: frazil places, and the real nextpnr routes
+/// Takes the place of nextpnr-ice40: it has the same flags, log and files
 #[derive(clap::Parser)]
 #[command(name = "frazil-ice40", infer_long_args = true, allow_negative_numbers = true)]
 #[command(
-    after_help = "nextpnr's flags for routing and reports are passed on to it. The router is \
-$FRAZIL_NEXTPNR, else $NEXTPNR_ICE40, else found on PATH.
+    after_help = "The real nextpnr routes if $FRAZIL_NEXTPNR names one, or if a flag or a script \
+needs it, such as --sdf, --router or --post-route.
 
 Example:
   frazil-ice40 --up5k --package sg48 --json top.json --pcf pins.pcf --asc top.asc"
@@ -45,7 +45,7 @@ pub struct Flags {
     /// Turn warnings into errors
     #[arg(long = "Werror")]
     pub warnings_are_errors: bool,
-    /// Print the versions of frazil and of the router
+    /// Print the version of frazil, and that of the nextpnr that it stands for
     #[arg(short = 'V', long)]
     pub version: bool,
     /// The seed of the placer and the router
@@ -83,7 +83,10 @@ fn seed(text: &str) -> Result<i128, &'static str> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Treatment {
+    /// Either router honours it, or has no need to.
     Passed,
+    /// It steers nextpnr's router, or asks for what only that knows.
+    ForNextpnr,
     /// Passed on, but it steers a part of nextpnr that has nothing left to do.
     Idle,
     /// It names a file that nextpnr writes.
@@ -98,12 +101,14 @@ const USE_NEXTPNR: Treatment =
     Treatment::Refused("nothing is placed then, so run nextpnr-ice40 itself");
 
 /// A name that ends in `=` takes a value.
-const OTHERS: [(Treatment, &str); 7] = [
+const OTHERS: [(Treatment, &str); 8] = [
     (
         Treatment::Passed,
-        "timing-allow-fail verbose force debug debug-router router= tmg-ripup router2-tmg-ripup \
-         router2-alt-weights ignore-rel-clk sdf-cvc detailed-timing-report \
-         no-print-critical-path-source",
+        "timing-allow-fail verbose force debug ignore-rel-clk sdf-cvc no-print-critical-path-source",
+    ),
+    (
+        Treatment::ForNextpnr,
+        "debug-router router= tmg-ripup router2-tmg-ripup router2-alt-weights detailed-timing-report",
     ),
     (
         Treatment::Idle,
@@ -185,6 +190,10 @@ impl FromArgMatches for Others {
 impl Others {
     pub fn with(&self, treatment: Treatment) -> impl Iterator<Item = &Other> {
         self.0.iter().filter(move |other| other.treatment == treatment)
+    }
+
+    pub fn has(&self, flag: &str) -> bool {
+        self.0.iter().any(|other| other.flag == flag)
     }
 
     pub fn refuse(&self) -> Result<(), Error> {

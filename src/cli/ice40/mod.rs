@@ -1,9 +1,13 @@
-//! `frazil-ice40`: nextpnr-ice40's command line, log and exit codes, with frazil as the placer.
+//! `frazil-ice40`: nextpnr-ice40's command line, log, files and exit codes.
 
 mod flags;
 mod journal;
+mod standalone;
+mod transcript;
+mod via_nextpnr;
 
-use std::ffi::OsString;
+pub(super) use transcript::Transcript;
+
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -13,13 +17,15 @@ use clap::{CommandFactory, Parser};
 use super::outputs::check_outputs;
 use super::terminal::{self, Notes};
 use crate::base::{files, interrupt};
-use crate::external::nextpnr::{self, End, IMPOSTOR, Need, Nextpnr, Original, PROBE};
+use crate::external::nextpnr::{IMPOSTOR, Need, Nextpnr, Original, PROBE};
 use crate::flow::contest::Contender;
-use crate::flow::retry;
-use crate::flow::via_nextpnr::{NextpnrRouter, NextpnrRun, Task};
-use crate::{Error, ErrorKind, Netlist, Observer, Options, Placed, flow};
+use crate::{Error, ErrorKind, Netlist, Observer, Options, Placed};
 use flags::{Flags, Treatment};
 use journal::Journal;
+use via_nextpnr::Session;
+
+/// The release of nextpnr whose flags and files these are.
+const COMPATIBLE_VERSION: &str = "0.11.1";
 
 /// nextpnr's code for an error that stops it. A clock that misses its target gives 1.
 const FAILURE: u8 = 255;
@@ -42,7 +48,7 @@ pub fn main() -> ExitCode {
             return ExitCode::from(if usage.use_stderr() { FAILURE } else { 0 });
         }
     };
-    let is_verbose = flags.others.with(Treatment::Passed).any(|other| other.flag == "--verbose");
+    let is_verbose = flags.others.has("--verbose") || flags.others.has("--debug");
     let journal = Journal::new(flags.quiet && !flags.version, is_verbose);
     let report = |outcome: Result<u8>| {
         outcome.unwrap_or_else(|error| {
@@ -67,7 +73,10 @@ pub fn main() -> ExitCode {
 /// Flows take what follows the first hyphen in the brackets for nextpnr's version.
 fn print_version(journal: &Journal) -> Result<u8> {
     let own = env!("CARGO_PKG_VERSION");
-    let router = Nextpnr::find(None, Need::Either)?.version;
+    let router = match Nextpnr::is_chosen() {
+        true => Nextpnr::find(None, Need::Either)?.version,
+        false => COMPATIBLE_VERSION.to_owned(),
+    };
     journal.line(&format!(
         "frazil-ice40 {own} -- Next Generation Place and Route (Version nextpnr-{router})"
     ));
@@ -88,15 +97,50 @@ fn run(flags: &Flags, path: &Path, journal: &Journal) -> Result<u8> {
     let netlist =
         Netlist::from_json(&json, flags.top.as_deref()).map_err(|it| it.at(path.display()))?;
     let device = flags.device.resolve(&netlist, journal)?;
-    let has_scripts =
-        constraints.python.is_some() || flags.others.with(Treatment::Hook).next().is_some();
-    let nextpnr = Nextpnr::find(None, if has_scripts { Need::Python } else { Need::Either })?;
-    let seed = match flags.randomize_seed {
-        true => Some(fresh_seed(journal)),
-        false => flags.seed,
-    };
+    let seed = if flags.randomize_seed { Some(fresh_seed(journal)) } else { flags.seed };
+    let options = options_of(flags, seed, journal);
     let original = Original { netlist: &netlist, json: &json, device, constraints: &constraints };
-    Session { flags, journal, original, nextpnr, seed }.place_and_route(has_scripts)
+
+    let script = constraints.python.as_ref().map(|line| format!("the Python at {line}"));
+    let Some(reason) = script.clone().or_else(|| reason_for_nextpnr(flags)) else {
+        return standalone::place_and_route(original, &options, flags, journal);
+    };
+    journal.note(&format!("nextpnr routes in the place of frazil, because of {reason}."));
+    let has_scripts = script.is_some() || flags.others.with(Treatment::Hook).next().is_some();
+    let nextpnr = Nextpnr::find(None, if has_scripts { Need::Python } else { Need::Either })
+        .map_err(|error| error.note(format!("It is needed because of {reason}.")))?;
+    Session { flags, journal, original, nextpnr, seed }.place_and_route(&options, has_scripts)
+}
+
+fn reason_for_nextpnr(flags: &Flags) -> Option<String> {
+    let treatments = [Treatment::Hook, Treatment::Output, Treatment::ForNextpnr];
+    let flag = treatments.into_iter().find_map(|treatment| flags.others.with(treatment).next());
+    flag.map(|other| other.flag.clone())
+        .or_else(|| Nextpnr::is_chosen().then(|| "$FRAZIL_NEXTPNR".to_owned()))
+}
+
+fn options_of(flags: &Flags, seed: Option<i128>, journal: &Journal) -> Options {
+    for idle in flags.others.with(Treatment::Idle) {
+        journal.caution(&format!("{} has no effect on frazil's placement", idle.flag));
+    }
+    let mut options = flags.tuning.applied_to(Options::default());
+    options.seed = seed.map_or(options.seed, |seed| seed as u64);
+    match flags.placer {
+        Some(Contender::Frazil(placer)) => options.placer = placer,
+        Some(theirs) => journal.note(&format!("frazil places in place of `{}`.", theirs.name())),
+        None => {}
+    }
+    options
+}
+
+/// Logs the summary of a placement, and stops if its warnings count as errors.
+fn review_placement(placed: &Placed, flags: &Flags, journal: &Journal) -> Result<(), Error> {
+    journal.note(&placed.report().to_string());
+    if flags.warnings_are_errors && journal.warnings() > 0 {
+        let headline = "with --Werror, the warnings above are errors";
+        return Err(Error::new(ErrorKind::Constraint, headline));
+    }
+    Ok(())
 }
 
 /// Small enough for every version of nextpnr.
@@ -104,167 +148,4 @@ fn fresh_seed(journal: &Journal) -> i128 {
     let seed = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), ()) >> 33;
     journal.note(&format!("Generated random seed: {seed}"));
     seed.into()
-}
-
-struct Session<'a> {
-    flags: &'a Flags,
-    journal: &'a Journal,
-    original: Original<'a>,
-    nextpnr: Nextpnr,
-    seed: Option<i128>,
-}
-
-impl Session<'_> {
-    fn place_and_route(&self, has_scripts: bool) -> Result<u8> {
-        let Self { flags, journal, nextpnr, .. } = self;
-        let options = self.options();
-        journal.note(&format!(
-            "Placing with frazil {}, routing with {}..",
-            env!("CARGO_PKG_VERSION"),
-            nextpnr.describe()
-        ));
-        let packed =
-            (has_scripts || !nextpnr.is_recent()).then(|| self.pack(has_scripts)).transpose()?;
-        if packed.is_some() && flags.no_route {
-            let headline = "--no-route needs nextpnr 0.7 or later, and no Python script";
-            return Err(Error::new(ErrorKind::Parameter, headline).into());
-        }
-        let router = self.router();
-        let (placed, run) = retry::until_routed(&options, *journal, |options, observer| {
-            let placed = self.place(packed.as_ref(), options, observer)?;
-            let task = match packed {
-                Some(_) => Task::Bound(self.original, &placed),
-                None => Task::Placed(&placed),
-            };
-            let run = router.route(task, &mut |line| journal.line(line))?;
-            Ok((!run.has_stalled()).then_some((placed, run)))
-        })?;
-        self.deliver(&run, &placed)
-    }
-
-    fn options(&self) -> Options {
-        let Self { flags, journal, .. } = self;
-        for idle in flags.others.with(Treatment::Idle) {
-            journal.caution(&format!("{} has no effect on frazil's placement", idle.flag));
-        }
-        let mut options = flags.tuning.applied_to(Options::default());
-        options.seed = self.seed.map_or(options.seed, |seed| seed as u64);
-        match flags.placer {
-            Some(Contender::Frazil(placer)) => options.placer = placer,
-            Some(theirs) => {
-                journal.note(&format!("frazil places in place of `{}`.", theirs.name()))
-            }
-            None => {}
-        }
-        options
-    }
-
-    /// nextpnr's own packing, which it will route again with frazil's sites.
-    fn pack(&self, has_scripts: bool) -> Result<Netlist> {
-        let (reason, remedy) = match has_scripts {
-            true => ("Python scripts need nextpnr's own packing", ""),
-            false => (
-                "This nextpnr routes only its own packing",
-                " nextpnr 0.7 or later gives faster circuits.",
-            ),
-        };
-        if self.original.netlist.is_packed() {
-            return Err(Error::new(ErrorKind::Netlist, "the netlist is packed already")
-                .note(format!("{reason}."))
-                .help("give the netlist that Yosys wrote")
-                .into());
-        }
-        let Original { netlist, device, constraints, .. } = self.original;
-        crate::pack::check_primitives(netlist, device, self.journal)?;
-        nextpnr::refuse_in_own_packing(&self.nextpnr, netlist, device, self.journal)?;
-        self.journal.note(&format!(
-            "{reason}, so frazil adds no LUT cascades and regroups no logic.{remedy}"
-        ));
-        let mut job = self.original.job(&self.nextpnr)?;
-        job.add(self.scripts()).add(["--pack-only"]).add_path("--write", "packed.json");
-        let log = job.run()?;
-        if let Some(reason) = log.failure() {
-            // frazil's own refusal says more, if it has one.
-            crate::pack::pack(netlist, device, constraints, &())?;
-            log.text().lines().for_each(|line| self.journal.line(line));
-            return Err(Error::new(ErrorKind::Tool, "nextpnr could not pack the design")
-                .note(reason)
-                .into());
-        }
-        let mut packed = Netlist::from_json(&job.folder.read_text("packed.json")?, None)?;
-        packed.add_aliases_from(self.original.netlist);
-        Ok(packed)
-    }
-
-    /// A script of nothing but clock targets reaches nextpnr in the PCF.
-    fn scripts(&self) -> Vec<OsString> {
-        if self.original.constraints.python.is_none() {
-            return Vec::new();
-        }
-        let scripts = self.flags.constraints.pre_pack.iter();
-        scripts.flat_map(|script| ["--pre-pack".into(), script.into()]).collect()
-    }
-
-    fn place(
-        &self,
-        packed: Option<&Netlist>,
-        options: &Options,
-        observer: &dyn Observer,
-    ) -> Result<Placed, Error> {
-        let Original { netlist, device, constraints, .. } = self.original;
-        let placed = match packed {
-            Some(packed) => flow::place_unchanged(packed, device, constraints, options, observer)?,
-            None => flow::place(netlist, device, constraints, options, observer)?,
-        };
-        self.journal.note(&placed.report().to_string());
-        if self.flags.warnings_are_errors && self.journal.warnings() > 0 {
-            let headline = "with --Werror, the warnings above are errors";
-            return Err(Error::new(ErrorKind::Constraint, headline));
-        }
-        Ok(placed)
-    }
-
-    fn router(&self) -> NextpnrRouter<'_> {
-        let flags = self.flags;
-        let mut router = NextpnrRouter::new(&self.nextpnr, self.seed, flags.ignore_loops);
-        router.outputs = flags.outputs().iter().map(|(flag, _)| flag.to_string()).collect();
-        router.arguments = self.scripts();
-        if flags.no_route {
-            router.arguments.push("--no-route".into());
-        }
-        if flags.warnings_are_errors {
-            router.arguments.push("--Werror".into());
-        }
-        for treatment in [Treatment::Passed, Treatment::Idle, Treatment::Hook] {
-            // The second packing must be the same as the first.
-            for other in flags.others.with(treatment).filter(|it| it.flag != "--promote-logic") {
-                router.arguments.push(other.flag.as_str().into());
-                router.arguments.extend(other.value.clone());
-            }
-        }
-        router
-    }
-
-    /// Like nextpnr, it writes the files even if a clock has missed its target.
-    fn deliver(&self, run: &NextpnrRun, placed: &Placed) -> Result<u8> {
-        let code = match run.log.end {
-            End::Exited(status) => status.code(),
-            _ => None,
-        };
-        let Some(code) = code else {
-            return Err(Error::new(ErrorKind::Tool, run.log.failure().unwrap_or_default()).into());
-        };
-        for (flag, path) in self.flags.outputs() {
-            let text = match flag {
-                "--write" => run.routed_netlist(placed.netlist()),
-                _ => run.output(flag),
-            };
-            match text {
-                Ok(text) if code == 0 || code == 1 => files::replace(&path, text.as_bytes())?,
-                Err(error) if code == 0 => return Err(error.into()),
-                _ => {}
-            }
-        }
-        Ok(u8::try_from(code).unwrap_or(FAILURE))
-    }
 }

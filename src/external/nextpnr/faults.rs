@@ -21,7 +21,7 @@ pub fn refuse_in_any_version(netlist: &Netlist) -> Result<()> {
     let Some(dsp) = netlist.cells.iter().find(falls) else { return Ok(()) };
     Err(refusal(dsp, format!("nextpnr cannot set up DSP `{}` for the falling edge", dsp.name))
         .note("It leaves out the bit for NEG_TRIGGER, so the DSP would work on the rising edge.")
-        .help("remove NEG_TRIGGER, and give the DSP an inverted clock"))
+        .help("route with frazil's own router, or give the DSP an inverted clock instead"))
 }
 
 /// For a netlist from Yosys that nextpnr is to pack itself.

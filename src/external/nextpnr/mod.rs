@@ -5,13 +5,11 @@ mod job;
 mod log;
 mod ports;
 mod program;
-mod routed_paths;
 mod router;
 
-pub use faults::{refuse_in_any_version, refuse_in_own_packing};
+pub use faults::refuse_in_own_packing;
 pub use job::Job;
 pub use log::{End, Log};
 pub use ports::with_ports;
 pub use program::{IMPOSTOR, Need, Nextpnr, PROBE};
-pub use routed_paths::routed_paths;
 pub use router::{Original, routing_job};

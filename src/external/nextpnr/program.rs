@@ -41,6 +41,11 @@ enum Finding {
 }
 
 impl Nextpnr {
+    /// Whether the environment asks for nextpnr's router in the place of frazil's.
+    pub fn is_chosen() -> bool {
+        process::named_by("FRAZIL_NEXTPNR").is_some()
+    }
+
     /// Takes `wanted`, else `$FRAZIL_NEXTPNR`, else `$NEXTPNR_ICE40`, else the first on `PATH` that
     /// will do. A variable that leads back to frazil is passed over.
     pub fn find(wanted: Option<&OsStr>, need: Need) -> Result<Self> {
@@ -105,9 +110,9 @@ impl Need {
 
     fn describe(self) -> &'static str {
         match self {
-            Self::Recent => "routing needs nextpnr-ice40 0.7 or later",
+            Self::Recent => "this needs nextpnr-ice40 0.7 or later",
             Self::Python => "a Python script needs a nextpnr-ice40 that was built with Python",
-            Self::Either => "routing needs nextpnr-ice40 0.7 or later, or an older one with Python",
+            Self::Either => "this needs nextpnr-ice40 0.7 or later, or an older one with Python",
         }
     }
 

@@ -11,15 +11,14 @@ use itertools::Itertools;
 pub use runs::{Contender, Contest};
 
 use crate::base::error::Result;
-use crate::flow::Placed;
-use crate::report::{self, Comparison, Entry, Run};
-use crate::timing::Path;
+use crate::base::progress::Observer;
+use crate::flow::{self, Placed};
+use crate::report::{self, Comparison, Entry, Figures, Run};
 
 /// A placement to draw.
 pub struct Exhibit {
     pub label: String,
     pub placed: Placed,
-    pub routed_paths: Vec<Path>,
 }
 
 pub struct Compared {
@@ -28,30 +27,47 @@ pub struct Compared {
 }
 
 impl Compared {
-    /// Ratios are to the first placement by nextpnr, else to the first of all.
-    pub fn of_placements(mut placements: Vec<(String, Placed)>) -> Result<Self> {
+    /// frazil's router routes each. Ratios are to the first placement by nextpnr, else to the first of all.
+    pub fn of_placements(
+        mut placements: Vec<(String, Placed)>,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
         identity::require_one_design(&placements)?;
         share_targets(&mut placements);
-        let entry = |(label, placed): &(String, Placed)| Entry {
-            label: label.clone(),
-            runs: vec![Run::of(placed.figures())],
-        };
-        let entries: Vec<Entry> = placements.iter().map(entry).collect();
         let is_nextpnrs = |(_, placed): &(String, Placed)| placed.netlist().is_placed_by_nextpnr();
         let baseline = placements.iter().position(is_nextpnrs).unwrap_or(0);
         // nextpnr forgets the name of the design.
         let design =
             &placements[placements.iter().position(|it| !is_nextpnrs(it)).unwrap_or(0)].1.design;
-        let table = Comparison::new(&design.name, design.device, None, &entries, baseline);
-        let exhibit = |(label, placed)| Exhibit { label, placed, routed_paths: Vec::new() };
+        let name = design.name.clone();
+        let device = design.device;
+        let mut entries = Vec::new();
+        for (label, placed) in &mut placements {
+            let figures = route_and_measure(label, placed, observer);
+            entries.push(Entry { label: label.clone(), runs: vec![Run::of(figures)] });
+        }
+        let table = Comparison::new(&name, device, None, &entries, baseline);
+        let exhibit = |(label, placed)| Exhibit { label, placed };
         Ok(Self { table, exhibits: placements.into_iter().map(exhibit).collect() })
     }
 
     pub fn to_html(&self, source_folders: &[PathBuf]) -> String {
-        let sheets =
-            self.exhibits.iter().map(|it| it.placed.sheet(it.label.clone(), &it.routed_paths));
+        let sheets = self.exhibits.iter().map(|it| it.placed.sheet(it.label.clone()));
         report::page(&self.table, &sheets.collect::<Vec<_>>(), source_folders)
     }
+}
+
+/// One that cannot be routed keeps its estimate.
+fn route_and_measure(label: &str, placed: &mut Placed, observer: &dyn Observer) -> Figures {
+    let mut figures = placed.figures();
+    match flow::route(placed.clone(), 1, &()) {
+        Ok(routed) => {
+            figures.add_routed_clocks(&routed.placed.design, &routed.timing);
+            *placed = routed.placed;
+        }
+        Err(error) => observer.caution(&format!("{label}: {}", error.in_one_line())),
+    }
+    figures
 }
 
 /// Only frazil's files record the targets of their clocks, and slack compares only against the same.

@@ -1,7 +1,7 @@
-//! Places one netlist with several placers and seeds, and routes each result with one router.
+//! Places and routes one netlist with several placers and seeds. nextpnr's placers have nextpnr's
+//! router, and frazil's have frazil's. One timer times all the bitstreams.
 //!
-//! The runs take turns, so that none is timed while another has the processor. nextpnr places and
-//! routes its own rows in one run: its written placement routes to a wrong bitstream.
+//! The runs take turns, so that none is timed while another has the processor.
 
 use std::fmt;
 use std::time::{Duration, Instant};
@@ -12,12 +12,14 @@ use itertools::Itertools;
 use super::{Compared, Exhibit};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Observer;
-use crate::external::nextpnr::{self, Nextpnr, Original};
-use crate::flow::via_nextpnr::{NextpnrRouter, NextpnrRun, Task};
+use crate::bitstream;
+use crate::external::nextpnr::{Nextpnr, Original};
+use crate::flow::via_nextpnr::{NextpnrRouter, Task};
 use crate::flow::{self, Placed, retry};
 use crate::netlist::Netlist;
 use crate::place::options::{Options, Placer};
-use crate::report::{Basis, ClockSpeed, Comparison, Entry, Figures, Run};
+use crate::report::{Comparison, Entry, Figures, Run};
+use crate::timing::RoutedTiming;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contender {
@@ -81,14 +83,7 @@ struct Finish {
     exhibit: Exhibit,
 }
 
-/// A placement that has been routed.
-struct Attempt<'a> {
-    placed: Placed,
-    placing_time: Option<Duration>,
-    run: NextpnrRun<'a>,
-}
-
-impl<'a> Contest<'a> {
+impl Contest<'_> {
     /// `announce` is called before each run. Each placer is drawn with its first seed that works.
     pub fn hold(
         &self,
@@ -127,77 +122,66 @@ impl<'a> Contest<'a> {
     }
 
     fn run(&self, contender: Contender, seed: u64, observer: &dyn Observer) -> Result<Finish> {
-        let Attempt { placed, placing_time, run } = match contender {
+        let (placed, figures) = match contender {
             Contender::Frazil(placer) => {
-                let options = Options { placer, seed, ..self.options.clone() };
-                retry::until_routed(&options, observer, |options, observer| {
-                    self.run_frazil(options, seed, observer)
-                })?
+                self.run_frazil(&Options { placer, seed, ..self.options.clone() }, observer)?
             }
             Contender::Nextpnr(_) => self.run_nextpnr(&contender.name(), seed)?,
         };
-        let log = &run.log;
-        let speeds = log.routed_clocks().into_iter().map(|clock| (clock.name, clock.mhz));
-        let figures = Figures {
-            place_seconds: placing_time.map(|time| time.as_secs_f32()),
-            route_seconds: log.routing_time().map(|time| time.as_secs_f32()),
-            clocks: ClockSpeed::all(&placed.design, speeds, Basis::Routed),
-            ..placed.figures()
-        };
-        let report = run.output("--report")?;
-        let routed_paths = nextpnr::routed_paths(&report, &placed.design);
-        let label = format!("{contender}, seed {seed}");
-        Ok(Finish { figures, exhibit: Exhibit { label, placed, routed_paths } })
+        Ok(Finish {
+            figures,
+            exhibit: Exhibit { label: format!("{contender}, seed {seed}"), placed },
+        })
     }
 
-    fn judge(&self, placed: Netlist) -> Result<Placed> {
-        flow::check(placed, self.original.device, self.original.constraints, &())
-    }
-
-    /// `None` if the router stalls.
-    fn run_frazil(
-        &self,
-        options: &Options,
-        seed: u64,
-        observer: &dyn Observer,
-    ) -> Result<Option<Attempt<'a>>> {
+    fn run_frazil(&self, options: &Options, observer: &dyn Observer) -> Result<(Placed, Figures)> {
         let Original { netlist, device, constraints, .. } = self.original;
         let start = Instant::now();
-        let made = flow::place(netlist, device, constraints, options, observer)?;
-        let placing_time = Some(start.elapsed());
-        let run = self.router(seed).route(Task::Placed(&made), &mut |_| ())?;
-        if run.has_stalled() {
-            return Ok(None);
-        }
-        require_success(&run)?;
-        let mut placed = self.judge(made.netlist)?;
-        placed.history = made.history;
-        Ok(Some(Attempt { placed, placing_time, run }))
+        retry::until_routed(options, observer, |options, observer| {
+            let placed = flow::place(netlist, device, constraints, options, observer)?;
+            if !self.ignore_loops {
+                placed.report().require_no_loops()?;
+            }
+            let placing_time = start.elapsed();
+            let routed = flow::route(placed, options.seed, observer)?;
+            let times = [placing_time, start.elapsed() - placing_time].map(Some);
+            let figures = routed_figures(&routed.placed, &routed.timing, times);
+            Ok((routed.placed, figures))
+        })
     }
 
-    fn run_nextpnr(&self, placer: &str, seed: u64) -> Result<Attempt<'a>> {
-        let mut router = self.router(seed);
-        router.outputs.push("--write".into());
-        router.arguments.extend(["--placer".into(), placer.into()]);
+    fn run_nextpnr(&self, placer: &str, seed: u64) -> Result<(Placed, Figures)> {
+        let router = NextpnrRouter {
+            time_limit: self.time_limit,
+            outputs: vec!["--write".into(), "--asc".into()],
+            arguments: vec!["--timing-allow-fail".into(), "--placer".into(), placer.into()],
+            ..NextpnrRouter::new(self.nextpnr, Some(seed.into()), self.ignore_loops)
+        };
         let run = router.route(Task::Unplaced(self.original), &mut |_| ())?;
-        require_success(&run)?;
+        if let Some(reason) = run.log.failure() {
+            return Err(Error::new(ErrorKind::Tool, reason));
+        }
         let written = Netlist::from_json(&run.output("--write")?, None).map_err(|_| {
             let reason = "nextpnr wrote a broken netlist, as it does for a `\"` in a name";
             Error::new(ErrorKind::Tool, reason)
         })?;
-        Ok(Attempt { placed: self.judge(written)?, placing_time: run.log.placing_time(), run })
-    }
-
-    fn router(&self, seed: u64) -> NextpnrRouter<'a> {
-        NextpnrRouter {
-            time_limit: self.time_limit,
-            outputs: vec!["--report".into()],
-            arguments: vec!["--timing-allow-fail".into()],
-            ..NextpnrRouter::new(self.nextpnr, Some(seed.into()), self.ignore_loops)
-        }
+        let mut placed =
+            flow::check(written, self.original.device, self.original.constraints, &())?;
+        let configuration = bitstream::from_asc(&run.output("--asc")?)?;
+        let routing = bitstream::trace(&mut placed.design, &mut placed.placement, &configuration)?;
+        let timing = RoutedTiming::of(&placed.design, &placed.placement, &routing);
+        placed.show_paths_of(&timing);
+        let figures =
+            routed_figures(&placed, &timing, [run.log.placing_time(), run.log.routing_time()]);
+        Ok((placed, figures))
     }
 }
 
-fn require_success(run: &NextpnrRun) -> Result<()> {
-    run.log.failure().map_or(Ok(()), |reason| Err(Error::new(ErrorKind::Tool, reason)))
+/// `times` are those of placing and of routing.
+fn routed_figures(placed: &Placed, timing: &RoutedTiming, times: [Option<Duration>; 2]) -> Figures {
+    let [place_seconds, route_seconds] = times.map(|time| time.map(|time| time.as_secs_f32()));
+    let mut figures =
+        Figures { place_seconds, route_seconds, clocks: Vec::new(), ..placed.figures() };
+    figures.add_routed_clocks(&placed.design, timing);
+    figures
 }

@@ -8,12 +8,12 @@ use crate::base::progress::Observer;
 use crate::constraints::{Constraints, DEFAULT_MHZ, Source};
 use crate::design::{
     Block, BlockPin, Carry, CarryInput, Cell, CellId, CellKind, ControlSet, Design, FlipFlop,
-    LogicCell, Lut, NetId, Port, Wiring,
+    LogicCell, Lut, NO_GLOBAL, NetId, Port, Wiring,
 };
 use crate::device::{Device, Resource, Site};
-use crate::netlist::{self, Direction, Netlist};
+use crate::netlist::{self, Bit, Direction, Netlist};
 
-/// The cells keep their order. Ports are not filled in: their nets are on the pads.
+/// The cells keep their order.
 pub fn adopt(
     packed: &Netlist,
     device: Device,
@@ -39,11 +39,22 @@ pub fn adopt(
         reader.design.cells.push(Cell { name, attributes, fixed, kind });
     }
 
+    for port in &packed.ports {
+        let mut port = port.clone();
+        for bit in &mut port.wire.bits {
+            if let Some(number) = bit.net() {
+                *bit = Bit::Net(reader.net_numbered(number).index() as u32);
+            }
+        }
+        reader.design.ports.push(port);
+    }
+
     let Reader { mut design, nets, .. } = reader;
     for wire in packed.wires.iter().chain(packed.ports.iter().map(|port| &port.wire)) {
         for (position, bit) in wire.bits.iter().enumerate() {
             if let Some(&net) = bit.net().and_then(|number| nets.get(&number)) {
                 design.nets[net].name = wire.bit_name(position);
+                design.nets[net].stays_local |= wire.attributes.is_set(NO_GLOBAL);
                 if let Some(source) = wire.attributes.text("src") {
                     design.nets[net].source = Some(source.into());
                 }
@@ -97,7 +108,11 @@ struct Reader {
 
 impl Reader {
     fn net(&mut self, cell: &netlist::Cell, port: &str) -> Option<NetId> {
-        Some(*self.nets.entry(cell.net(port)?).or_insert_with(|| self.design.add_net("")))
+        Some(self.net_numbered(cell.net(port)?))
+    }
+
+    fn net_numbered(&mut self, number: u32) -> NetId {
+        *self.nets.entry(number).or_insert_with(|| self.design.add_net(""))
     }
 
     fn logic_cell(&mut self, cell: &netlist::Cell) -> Result<LogicCell> {

@@ -90,7 +90,7 @@ pub fn with_sites(packed: &Netlist, placement: &Placement) -> Netlist {
 }
 
 /// Yosys keeps the numbers 0 and 1 free, so that they are not taken for constants.
-fn bit_of(net: NetId) -> Bit {
+pub fn bit_of(net: NetId) -> Bit {
     Bit::Net(net.index() as u32 + 2)
 }
 
@@ -153,6 +153,7 @@ fn export_cell(cell: &design::Cell, site: Site, wiring: &Wiring) -> Cell {
         }
     };
     let mut attributes = cell.attributes.clone();
+    attributes.retain(|name| !matches!(name, "NEXTPNR_BEL" | "BEL_STRENGTH"));
     attributes.set("BEL", Value::Text(format_compact!("{site}")));
     if cell.fixed.is_some() {
         attributes.set(FIXED, Value::flag(true));

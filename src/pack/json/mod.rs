@@ -3,10 +3,12 @@
 mod adopt;
 mod carries;
 mod export;
+mod routed;
 mod stamp;
 pub mod workarounds;
 
 pub use adopt::{adopt, constrain};
 pub use carries::CarryNets;
 pub use export::{export, export_as_is, with_sites};
+pub use routed::{as_nextpnr_writes, net_names};
 pub use stamp::{PlacedBy, Stamp, is_placement_attribute, recorded_device};

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use crate::design::{Design, user_name};
 use crate::device::Resource;
 use crate::report::Report;
+use crate::timing::RoutedTiming;
 
 #[derive(Clone, Debug)]
 pub struct Figures {
@@ -33,6 +34,14 @@ pub enum Basis {
 }
 
 impl Figures {
+    pub fn add_routed_clocks(&mut self, design: &Design, timing: &RoutedTiming) {
+        let speeds = timing
+            .clocks
+            .iter()
+            .map(|it| (design.user_name(it.timing.clock).to_owned(), it.timing.mhz()));
+        self.clocks.extend(ClockSpeed::all(design, speeds, Basis::Routed));
+    }
+
     pub fn estimated(report: &Report, design: &Design) -> Self {
         let logic = report.utilization.iter().find(|usage| usage.resource == Resource::Logic);
         let speeds = report.clocks.iter().map(|clock| (clock.name.clone(), clock.estimated_mhz));

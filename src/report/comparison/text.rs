@@ -83,6 +83,8 @@ impl Comparison {
 
     /// How to read the table.
     pub fn notes(&self) -> Vec<String> {
+        const OWN_ROUTERS: &str =
+            "Each side routes for itself, and one timer times the bitstreams.";
         let baseline = &self.rows[self.baseline];
         let ratios = (self.rows.len() > 1 && baseline.runs > 0)
             .then(|| format!("Ratios are to {}.", printable(&baseline.label)));
@@ -93,11 +95,11 @@ impl Comparison {
         };
         let basis = match &self.router {
             Some(router) if router.starts_with("yowasp") => format!(
-                "Routed by {}, which is WebAssembly and slower than a native build.",
+                "nextpnr is {}, which is WebAssembly and slower than a native build. {OWN_ROUTERS}",
                 printable(router)
             ),
-            Some(router) => format!("Routed by {}.", printable(router)),
-            None => "Fmax is frazil's estimate from the placement, not a routed figure.".to_owned(),
+            Some(router) => format!("nextpnr is {}. {OWN_ROUTERS}", printable(router)),
+            None => "frazil's router has routed each placement.".to_owned(),
         };
         let basis = Some(basis).filter(|_| !self.columns.is_empty());
         [ratios, seeds, basis].into_iter().flatten().collect()

@@ -1,0 +1,80 @@
+//! `frazil build`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::outputs::write_if;
+use super::placing::PlacingFlags;
+use super::sign_off::SignOffFlags;
+use super::terminal::{self, Terminal};
+use crate::base::files::has_extension;
+use crate::flow::retry;
+use crate::{Observer, Routed, Stage};
+
+/// Place and route a design, and write its bitstream
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  frazil build top.v --up5k --package sg48 --pcf pins.pcf")]
+pub struct Build {
+    /// Where to write the bitstream [default: the first DESIGN's name with .bin, in this folder]
+    #[arg(short, long, visible_alias = "bin", value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write the bitstream in IceStorm's text form too
+    #[arg(long, value_name = "FILE")]
+    asc: Option<PathBuf>,
+    /// Write the routed netlist
+    #[arg(long, value_name = "FILE")]
+    write: Option<PathBuf>,
+    #[command(flatten)]
+    sign_off: SignOffFlags,
+    #[command(flatten)]
+    placing: PlacingFlags,
+}
+
+impl Build {
+    pub fn run(self) -> Result<()> {
+        let bin = self.output.clone().unwrap_or_else(|| default_output(self.placing.first_input()));
+        let terminal = Terminal::new();
+        let task =
+            self.placing.read(self.asc.iter().chain(&self.write).chain([&bin]), &terminal)?;
+        let routed = retry::until_routed(&task.options, &terminal, |options, observer| {
+            let placed = task.place(options, observer)?;
+            self.sign_off.judge_loops(&placed)?;
+            crate::route(placed, options.seed, observer)
+        })?;
+
+        terminal.stage(Stage::Write);
+        let verdict = self.sign_off.judge_timing(routed.routing_report());
+        if verdict.is_ok() {
+            self.write_bitstreams(&routed, &bin)?;
+        }
+        // The reports are most wanted when the timing has failed.
+        let mut report = routed.report().clone();
+        report.stages = terminal.finish();
+        self.placing.write_reports(routed.placed(), &report)?;
+        terminal::print(report)?;
+        if let Some(worst) = routed.routing_report().clocks.first() {
+            terminal::print(format_args!("\n{worst}"))?;
+        }
+        verdict?;
+        // The process ends now, which is quicker than freeing these piece by piece.
+        std::mem::forget((task, routed));
+        terminal::print(format_args!("\nwrote {}", bin.display()))
+    }
+
+    fn write_bitstreams(&self, routed: &Routed, bin: &Path) -> Result<()> {
+        write_if(&self.write, || routed.to_netlist().to_json())?;
+        if let Some(path) = &self.asc {
+            routed.write_asc(path)?;
+        }
+        // Whoever writes `-o top.asc` means the text form.
+        Ok(if has_extension(bin, "asc") { routed.write_asc(bin) } else { routed.write_bin(bin) }?)
+    }
+}
+
+/// `top.bin` for `src/top.v` and for `top.json.gz`.
+fn default_output(input: &Path) -> PathBuf {
+    let name = Path::new(input.file_name().unwrap_or_default());
+    let unzipped = if has_extension(name, "gz") { name.with_extension("") } else { name.into() };
+    unzipped.with_extension("bin")
+}
