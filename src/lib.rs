@@ -55,6 +55,8 @@ mod place;
 
 mod route;
 
+mod bitstream;
+
 mod external;
 
 mod report;

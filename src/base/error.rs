@@ -32,6 +32,8 @@ pub enum ErrorKind {
     Unroutable,
     /// A routed design misses a clock's target, or fails a hold check.
     Timing,
+    /// An `.asc` or `.bin` file is malformed or damaged.
+    Bitstream,
 }
 
 /// An error in the user's terms. It prints as a headline and indented details.

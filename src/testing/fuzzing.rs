@@ -8,6 +8,7 @@ use rand::seq::IndexedRandom;
 
 use crate::base::numeric::stream;
 use crate::base::text;
+use crate::bitstream;
 use crate::graph::floorplan::{self, bookshelf};
 use crate::graph::thompson::{self, Layout};
 use crate::{
@@ -34,6 +35,7 @@ pub fn run(reader: &str, bytes: &[u8]) -> Result<()> {
         "edges" => return edges(text),
         "positions" => return positions(text),
         "bookshelf" => return floorplan(text),
+        "bitstream" => return configuration(bytes),
         "layout" => return thompson::check(&Layout::from_json(text)?).map(drop),
         _ => panic!("there is no reader `{reader}`"),
     }
@@ -83,6 +85,17 @@ fn positions(text: &str) -> Result<()> {
     let design = Netlist::from_json(DESIGN, None)?;
     let none = Constraints::default();
     trusted(crate::place_with(start, &design, Device::default(), &none, &hasty(), &())).map(drop)
+}
+
+/// Both formats must hold all that was read from either.
+fn configuration(bytes: &[u8]) -> Result<()> {
+    let configuration = bitstream::read(bytes)?;
+    let image = bitstream::to_bin(&configuration);
+    let unpacked = bitstream::from_bin(&image).expect("frazil reads what it writes");
+    let again = bitstream::from_asc(&bitstream::to_asc(&unpacked));
+    assert!(bitstream::to_bin(&again.expect("frazil reads what it writes")) == image);
+    assert_eq!(unpacked.extra_bits, configuration.extra_bits);
+    Ok(())
 }
 
 /// A `~` separates the three files.

@@ -1,0 +1,44 @@
+//! From a routed design to the bits of the chip, and between those bits and files.
+//!
+//! The meaning of the bits and both file formats are those of Project IceStorm. Where the chip
+//! database leaves a choice, as for unused pads, the bits are the ones that nextpnr sets.
+
+mod asc;
+mod binary;
+mod configure;
+#[cfg(test)]
+mod tests;
+
+pub use asc::{from_asc, to_asc};
+pub use binary::{from_bin, to_bin};
+pub use configure::configure;
+
+use crate::base::error::Result;
+use crate::base::text;
+use crate::design::Configuration;
+use crate::device::Tile;
+use crate::device::fabric::{Fabric, Pattern};
+
+/// Reads either format.
+pub fn read(bytes: &[u8]) -> Result<Configuration> {
+    match binary::is_binary(bytes) {
+        true => from_bin(bytes),
+        false => from_asc(&text::decode(bytes.to_vec())),
+    }
+}
+
+/// Every tile that has bits, row by row from the bottom.
+fn tiles(fabric: &Fabric) -> impl Iterator<Item = (Tile, &Pattern)> {
+    let with_pattern = |tile| Some((tile, fabric.try_tile(tile)?.pattern));
+    fabric.die.bounds().tiles().filter_map(with_pattern)
+}
+
+/// The lower tile of a RAM stands for it.
+fn holds_ram(pattern: &Pattern) -> bool {
+    pattern.kind == "ramb"
+}
+
+/// The lower tile of every RAM.
+fn rams(fabric: &Fabric) -> impl Iterator<Item = Tile> {
+    tiles(fabric).filter(|(_, pattern)| holds_ram(pattern)).map(|(tile, _)| tile)
+}
