@@ -8,18 +8,20 @@ mod binary;
 mod configure;
 #[cfg(test)]
 mod tests;
+mod trace;
 
 pub use asc::{from_asc, to_asc};
 pub use binary::{from_bin, to_bin};
 pub use configure::configure;
+pub use trace::trace;
 
-use crate::base::error::Result;
-use crate::base::text;
-use crate::design::Configuration;
 use crate::device::Tile;
 use crate::device::fabric::{Fabric, Pattern};
+#[cfg(any(test, fuzzing))]
+use crate::{base::error::Result, base::text, design::Configuration};
 
 /// Reads either format.
+#[cfg(any(test, fuzzing))]
 pub fn read(bytes: &[u8]) -> Result<Configuration> {
     match binary::is_binary(bytes) {
         true => from_bin(bytes),

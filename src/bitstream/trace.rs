@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::design::{Cell, CellId, CellKind, Configuration, Design, LogicCell, Lut, NetId, Placement, Port, Routing};
+use crate::design::{
+    Cell, CellId, CellKind, Configuration, Design, LogicCell, Lut, NetId, Placement, Port, Routing,
+};
 use crate::device::fabric::{Fabric, Pip, WireId};
 use crate::device::{CELLS_PER_TILE, Site};
 
@@ -14,7 +16,11 @@ const MAX_DEPTH: usize = 500;
 
 /// Moves the inputs of each LUT to its physical pins, and adds a cell for each LUT on an empty site
 /// that a net passes through.
-pub fn trace(design: &mut Design, placement: &mut Placement, configuration: &Configuration) -> Result<Routing> {
+pub fn trace(
+    design: &mut Design,
+    placement: &mut Placement,
+    configuration: &Configuration,
+) -> Result<Routing> {
     let fabric = configuration.fabric;
     let mut nets = FxHashMap::default();
     for (cell, &site) in design.cells.iter().zip(&*placement) {
@@ -25,7 +31,15 @@ pub fn trace(design: &mut Design, placement: &mut Placement, configuration: &Con
     let cells = design.cells.keys();
     let routing = design.per_net(Vec::new());
     let originals = design.nets.keys().collect();
-    let mut tracer = Tracer { design, placement, fabric, drivers: drivers(configuration), nets, originals, routing };
+    let mut tracer = Tracer {
+        design,
+        placement,
+        fabric,
+        drivers: drivers(configuration),
+        nets,
+        originals,
+        routing,
+    };
     for id in cells {
         tracer.trace_inputs(id)?;
     }
@@ -73,9 +87,13 @@ impl Tracer<'_> {
             let lut = Lut { inputs, ..lut.rewired(originals) };
             self.design.cells[id].logic_mut().expect("it has a LUT").lut = lut;
         }
-        let others = self.design.cells[id].inputs().filter(|(port, _)| !matches!(port, Port::Lut(_)));
+        let others =
+            self.design.cells[id].inputs().filter(|(port, _)| !matches!(port, Port::Lut(_)));
         for (port, wanted) in others.collect::<Vec<_>>() {
-            let Some(wire) = self.fabric.port_wire(site, self.design.cells[id].port_name(port)) else { continue };
+            let Some(wire) = self.fabric.port_wire(site, self.design.cells[id].port_name(port))
+            else {
+                continue;
+            };
             match self.net_on(wire, 0) {
                 Some(net) if net == wanted => {}
                 Some(net) if self.originals[net] == wanted && port != Port::CarryIn => {
@@ -89,7 +107,10 @@ impl Tracer<'_> {
 
     fn mismatch(&self, id: CellId) -> Error {
         let name = &self.design.cells[id].name;
-        Error::new(ErrorKind::Bitstream, format!("in the bitstream, `{name}` lacks one of its inputs"))
+        Error::new(
+            ErrorKind::Bitstream,
+            format!("in the bitstream, `{name}` lacks one of its inputs"),
+        )
     }
 
     fn lut_inputs(&mut self, site: Site, depth: usize) -> [Option<NetId>; 4] {
@@ -120,7 +141,9 @@ impl Tracer<'_> {
         let (tile, _) = self.fabric.home(wire);
         let mut sites = (0..CELLS_PER_TILE).map(|slot| Site::logic(tile, slot));
         let site = sites.find(|&site| self.fabric.port_wire(site, "O") == Some(wire))?;
-        let is_driven = |port: &&str| self.fabric.port_wire(site, port).is_some_and(|it| self.drivers.contains_key(&it));
+        let is_driven = |port: &&str| {
+            self.fabric.port_wire(site, port).is_some_and(|it| self.drivers.contains_key(&it))
+        };
         if LUT_INPUTS.into_iter().filter(is_driven).count() != 1 {
             return None;
         }
@@ -129,7 +152,11 @@ impl Tracer<'_> {
         let output = self.design.derive_net(input, "$through");
         self.originals.push(self.originals[input]);
         self.routing.push(Vec::new());
-        let logic = LogicCell { lut: Lut::buffer(input).rewired(inputs), output: Some(output), ..LogicCell::default() };
+        let logic = LogicCell {
+            lut: Lut::buffer(input).rewired(inputs),
+            output: Some(output),
+            ..LogicCell::default()
+        };
         let name = self.design.nets[output].name.clone();
         self.design.cells.push(Cell::new(name, CellKind::Logic(logic)));
         self.placement.push(site);

@@ -73,7 +73,8 @@ pub fn route(mut placed: Placed, seed: u64, observer: &dyn Observer) -> Result<R
         rayon::join(configure_and_verify, || RoutedTiming::of(design, placement, &routing));
     let (netlist, configuration) = verified.map_err(|error| error.help(OUR_FAULT))?;
 
-    placed.report.add_routing(design, RoutingReport::new(design, placement, &routing, &timing));
+    let routing_report = RoutingReport::new(design, placement, &routing, &timing);
+    placed.report.add_routing(&placed.design, routing_report);
     placed.report.stages.extend(monitor.stopwatch.times());
     placed.netlist = netlist;
     placed.show_paths_of(&timing);

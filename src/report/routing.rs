@@ -133,7 +133,7 @@ impl RoutedClock {
         let timing::RoutedClock { timing, critical_path: path, hold_violations } = clock;
         let step = |hop: &Hop| PathStep {
             net: hop.net.map(|net| design.user_name(net).to_owned()),
-            source: hop.net.and_then(|net| design.nets[net].source.as_deref()).map(first_source),
+            source: hop.net.and_then(|net| design.nets[net].source.as_deref()).and_then(own_source),
             cell: design.cells[hop.cell].name.to_string(),
             site: placement[hop.cell].to_string(),
             wire_ns: nanoseconds(hop.wire),
@@ -159,12 +159,11 @@ impl RoutedClock {
 }
 
 /// Yosys lists the places that a net has passed through, its own library among them, with columns.
-fn first_source(sources: &str) -> String {
-    let own = sources.split('|').find(|place| !place.contains("share/")).unwrap_or(sources);
-    match own.rsplit_once(':') {
-        Some((file, span)) => format!("{file}:{}", span.split('.').next().unwrap_or(span)),
-        None => own.to_owned(),
-    }
+fn own_source(sources: &str) -> Option<String> {
+    let is_library = |place: &str| place.contains("share/") || place.contains("_map.v:");
+    let own = sources.split('|').find(|place| !is_library(place))?;
+    let (file, span) = own.rsplit_once(':')?;
+    Some(format!("{file}:{}", span.split('.').next()?))
 }
 
 /// The critical path, as a table.

@@ -2,15 +2,13 @@
 
 use super::skew::HoldCheck;
 use super::{ClockTiming, ClockTrees, DelayModel, Path, SwitchDelays, Timer};
-use crate::design::{Design, NetId, Pin, Placement, Routing, Wiring};
+use crate::design::{Design, Pin, Placement, Routing, Wiring};
 use crate::device::fabric::{Fabric, SwitchClass, WireId};
 use crate::device::{Picoseconds, Tile};
 
 pub struct RoutedTiming {
     /// The clock that is furthest from its target comes first.
     pub clocks: Vec<RoutedClock>,
-    /// A net of each combinational loop.
-    pub loops: Vec<NetId>,
 }
 
 pub struct RoutedClock {
@@ -30,7 +28,7 @@ impl RoutedTiming {
             hold_violations: Vec::new(),
         };
         let clocks = timer.clocks().zip(timer.critical_paths(design)).map(clock).collect();
-        Self { clocks, loops: timer.graph().loops.clone() }
+        Self { clocks }
     }
 
     pub fn of(design: &Design, placement: &Placement, routing: &Routing) -> Self {
@@ -62,7 +60,7 @@ impl RoutedTiming {
             clocks.push(RoutedClock { timing, critical_path, hold_violations });
         }
         clocks.sort_by(|a, b| b.timing.period_ratio().total_cmp(&a.timing.period_ratio()));
-        Self { clocks, loops: ideal.graph().loops.clone() }
+        Self { clocks }
     }
 }
 
