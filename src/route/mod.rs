@@ -7,6 +7,7 @@
 
 mod congestion;
 mod dedicated;
+mod effort;
 mod lookahead;
 mod negotiate;
 mod prepare;

@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use typed_index_collections::TiVec;
 
+use super::effort::{Effort, Verdict};
 use super::problem::{Problem, SinkId};
 use super::search::{Demand, Leaf, Search};
 use super::tree::Tree;
@@ -37,12 +38,6 @@ const NEAR_CRITICAL: f32 = 0.03;
 const MAX_ROUNDS: usize = 12;
 /// Differences in delay below this are rounding.
 const TOLERANCE: Picoseconds = 1.0;
-
-/// Where a negotiation gives up. Effort is counted in work, so the verdict repeats.
-const MAX_PASSES: usize = 600;
-const MAX_POPS: u64 = 12_000_000;
-/// What the later rounds may take together, beyond as much as the first took.
-const SPARE_POPS: u64 = 500_000;
 
 /// A routing without overuse.
 pub struct Solution {
@@ -121,7 +116,7 @@ impl<'a> Negotiation<'a> {
     pub fn run(mut self) -> Result<Result<Solution, Vec<Tile>>> {
         self.time_by_estimate();
         self.reroute(|_, _| true)?;
-        let overused = self.negotiate(MAX_POPS)?;
+        let overused = self.negotiate(Effort::first())?;
         if !overused.is_empty() {
             return Ok(Err(overused
                 .into_iter()
@@ -129,7 +124,7 @@ impl<'a> Negotiation<'a> {
                 .collect()));
         }
 
-        let max_pops = 2 * self.search.pops + SPARE_POPS;
+        let later_effort = Effort::after(self.search.pops);
         let mut best: Option<(Score, Solution)> = None;
         for round in 0..=MAX_ROUNDS {
             self.time_routes();
@@ -144,7 +139,7 @@ impl<'a> Negotiation<'a> {
                 break;
             }
             self.reroute(|_, sink| too_fast.binary_search(&sink).is_ok())?;
-            if !self.negotiate(max_pops)?.is_empty() {
+            if !self.negotiate(later_effort)?.is_empty() {
                 break;
             }
         }
@@ -152,19 +147,24 @@ impl<'a> Negotiation<'a> {
     }
 
     /// Returns the wires that are still overused when it gives up.
-    fn negotiate(&mut self, max_pops: u64) -> Result<Vec<WireId>> {
+    fn negotiate(&mut self, mut effort: Effort) -> Result<Vec<WireId>> {
         let mut stale = usize::MAX;
-        for pass in 1.. {
+        let mut rerouted = self.leaves.len();
+        loop {
+            let pops = self.search.pops;
             let overused = self.search.prices.end_pass();
+            let verdict = effort.review(overused.len(), rerouted, pops);
+            let pass = effort.passes();
             if self.observer.wants_details() {
-                let pops = self.search.pops;
                 self.observer.detail(&format!(
                     "pass {pass:3}  overused wires {}  pops {pops}",
                     overused.len()
                 ));
             }
-            if overused.is_empty() || pass == MAX_PASSES || self.search.pops > max_pops {
-                return Ok(overused.to_vec());
+            match verdict {
+                Verdict::Stop => return Ok(overused.to_vec()),
+                Verdict::Hurry => self.search.hurry(),
+                Verdict::GoOn => {}
             }
             if pass > PATIENT_PASSES {
                 self.max_criticality *= CRITICALITY_DECAY;
@@ -173,17 +173,17 @@ impl<'a> Negotiation<'a> {
                 self.time_routes();
                 stale = 0;
             }
-            stale += self.reroute_overused()?;
+            rerouted = self.reroute_overused(effort.max_pops())?;
+            stale += rerouted;
         }
-        unreachable!("the last pass returns")
     }
 
     /// Returns the number of sinks that it has rerouted.
-    fn reroute_overused(&mut self) -> Result<usize> {
+    fn reroute_overused(&mut self, max_pops: u64) -> Result<usize> {
         let mut count = 0;
         for position in 0..self.order.len() {
             let net = self.order[position];
-            if self.trees[net].has_overuse(&self.search.prices) {
+            if self.search.pops <= max_pops && self.trees[net].has_overuse(&self.search.prices) {
                 let is_behind = self.trees[net].behind_overuse(&self.search.prices);
                 let crosses =
                     |&sink: &SinkId| self.leaves[sink].is_some_and(|leaf| is_behind[leaf.node]);

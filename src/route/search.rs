@@ -19,6 +19,8 @@ use crate::timing::SwitchDelays;
 
 /// How much the estimate is overrated for a sink with slack. It saves most of the search.
 const GREED: f32 = 0.3;
+/// In heavy congestion the prices are far above the estimate, which is then overrated more.
+const MAX_GREED: f32 = 1.5;
 /// A detour has no more spans than this.
 const MAX_DETOUR: usize = 64;
 
@@ -77,6 +79,7 @@ pub struct Search {
     pub prices: Prices,
     /// Wires taken off the heap, in all searches.
     pub pops: u64,
+    greed: f32,
 
     /// The node of each wire in the tree that is being routed.
     node_of: Vec<Option<NodeId>>,
@@ -109,6 +112,7 @@ impl Search {
             switches,
             prices,
             pops: 0,
+            greed: GREED,
             node_of: vec![None; wires],
             labels: vec![blank; wires],
             stamp: 0,
@@ -121,6 +125,10 @@ impl Search {
             best: None,
             best_cost: 0.0,
         }
+    }
+
+    pub fn hurry(&mut self) {
+        self.greed = (self.greed + GREED).min(MAX_GREED);
     }
 
     /// Sinks can be added to `tree` until it is closed.
@@ -336,7 +344,7 @@ impl Search {
     fn relax(&mut self, wire: WireId, kind: WireKind, previous: WireId, entry: Entry, cost: f32) {
         let (nearest, rest) = self.lookahead.from(wire, kind, self.target);
         let own_delay = self.switches.between(entry.class, entry.pip.tile, nearest);
-        let weight = 1.0 + GREED * (1.0 - self.criticality);
+        let weight = 1.0 + self.greed * (1.0 - self.criticality);
         let total = cost
             + self.criticality * own_delay
             + weight * self.blend(rest.delay, rest.price)

@@ -116,3 +116,19 @@ pub fn scattered(design: &Design) -> Positions {
         .map(|_| [die.width, die.height].map(|size| rng.random_range(0.0..f32::from(size))))
         .collect()
 }
+
+/// Registered LUTs that each read four others from anywhere, which no placement makes local.
+pub fn tangle(size: u32) -> Netlist {
+    let mut rng = stream(1, 0);
+    let mut builder = Builder::default();
+    let clock = builder.input("clk");
+    // Each LUT and each flip-flop takes the next net.
+    let register = |index: u32| Bit::Net(3 + 2 * index);
+    for _ in 0..size {
+        let inputs = [(); 4].map(|()| register(rng.random_range(0..size)));
+        let parity = builder.lut(0x6996, &inputs);
+        builder.flip_flop(clock, parity);
+    }
+    builder.output("y", register(0));
+    builder.netlist
+}
