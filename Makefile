@@ -10,14 +10,19 @@ NODE_TOOLS := $(PAGE_TESTS)/node_modules/.bin
 export DESIGN TOP DEVICE PACKAGE PCF FREQ PLACER EFFORT SEED FLAGS ROUTE_FLAGS
 export PLACERS DESIGNS VARIANTS SEEDS SIDE_SEEDS PARTS FLOORPLANS YOSYS
 
+# Given to make, it names the router. In the environment it is often there for other tools.
+ifeq ($(origin NEXTPNR_ICE40),command line)
+bitstream: export FRAZIL_NEXTPNR = $(NEXTPNR_ICE40)
+endif
+
 define HELP
 Targets
   place       Verilog to a placement in build/<design>/
-  bitstream   the same, then routed by nextpnr and packed into a .bin
+  bitstream   the same, then routed and written as a .bin and an .asc
   compare     place and route with frazil and with nextpnr, and print one table
   build       compile frazil
   test        install what the tests need, and run them all
-  soak        simulate the bitstreams of random designs
+  soak        prove that random designs are routed as they were written
   fuzz        fuzz the readers of files
   lint        rustfmt, clippy, ruff, mypy, ESLint, Prettier and shellcheck
   bench       measure frazil beside nextpnr, and rewrite docs/benchmarks.md
@@ -42,6 +47,7 @@ Variables of place, bitstream and compare
 
 Variables of soak and fuzz: SOAK_FLAGS and FUZZ_FLAGS; try --help
 Variables of bench: DESIGNS, VARIANTS, SEEDS, SIDE_SEEDS, BENCH_FLAGS
+  BENCH_FLAGS=--flow-only measures just the time from netlist to bitstream
 Variables of papers
   PARTS       some of spectral, newton, ants, placers, floorplans, regions, layouts and cuts
   FLOORPLANS  the folder of the GSRC and MCNC files; docs/papers.md says where to get them

@@ -1,6 +1,6 @@
-# A plain IceStorm flow. `make NEXTPNR=frazil-ice40` has frazil place it.
+# A plain IceStorm flow. Only the next line has changed, and it needs no nextpnr.
 
-NEXTPNR = nextpnr-ice40
+NEXTPNR = frazil-ice40
 
 top.bin: top.asc
 	icepack $< $@

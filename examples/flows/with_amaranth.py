@@ -1,4 +1,4 @@
-"""Builds a blinker for the iCEBreaker with Amaranth, into build/top.bin.
+"""Builds a blinker for the iCEBreaker with Amaranth and no nextpnr, into build/top.bin.
 
 NEXTPNR_ICE40=frazil-ice40 python with_amaranth.py
 """

@@ -1,6 +1,7 @@
 """Builds a small LiteX system for the iCEBreaker, into build/gateware/icebreaker.bin.
 
 LiteX runs `nextpnr-ice40` from PATH, so put a link of that name to frazil-ice40 first on it.
+No real nextpnr is needed.
 """
 
 from litex.soc.cores.clock import iCE40PLL

@@ -95,21 +95,19 @@ def compare(settings: Settings, netlist: Path) -> None:
     announce(f"The pictures are in {outputs['--html']}")
 
 
-def route(settings: Settings, placed: Path) -> Path:
-    asc, log = placed.with_name(f"{settings.name}.asc"), placed.with_name("route.log")
-    router = toolchain.router()
+def route(settings: Settings, placed: Path) -> None:
+    outputs = {f"--{kind}": placed.with_name(f"{settings.name}.{kind}") for kind in ["bin", "asc"]}
+    flags = [*settings.route_flags, f"--log={placed.with_name('route.log')}"]
+    # As a flag, the choice of router is among the things that the stamp remembers.
+    nextpnr = toolchain.named_by("FRAZIL_NEXTPNR")
+    if nextpnr and not any(flag.startswith("--nextpnr") for flag in flags):
+        flags.append(f"--nextpnr={nextpnr}")
     run_step(
         toolchain.frazil(),
-        ["route", placed, *settings.route_flags, "--nextpnr", router, "--log", log, "--asc", asc],
-        inputs=[placed, router],
-        outputs=[asc],
+        ["route", placed, *flags, *(f"{flag}={path}" for flag, path in outputs.items())],
+        inputs=[placed, *([nextpnr] if nextpnr else [])],
+        outputs=list(outputs.values()),
     )
-    return asc
-
-
-def pack_bitstream(asc: Path) -> None:
-    bitstream = asc.with_suffix(".bin")
-    run_step(toolchain.icepack(), [asc, bitstream], inputs=[asc], outputs=[bitstream])
 
 
 def main() -> None:
@@ -123,7 +121,7 @@ def main() -> None:
     if goal == "compare":
         compare(settings, netlist)
     elif goal == "bitstream":
-        pack_bitstream(route(settings, place(settings, netlist)))
+        route(settings, place(settings, netlist))
     else:
         place(settings, netlist)
 
