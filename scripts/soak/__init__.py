@@ -1,1 +1,1 @@
-"""`make soak`: random Verilog through the whole flow, with each bitstream simulated."""
+"""`make soak`: random designs through the whole flow, each proved equal to its source."""

@@ -1,27 +1,43 @@
-"""One design's way from Verilog to a simulated bitstream. Its number decides everything."""
+"""One design's way to a bitstream, and its checks. Its number and the shares decide everything."""
 
 from __future__ import annotations
 
+import json
 import os
 import shlex
 import subprocess
 import sys
-from dataclasses import dataclass
+import traceback
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from pathlib import Path
 from random import Random
 
+from scripts import toolchain
+from scripts.soak.circuit import NotProvedError
+from scripts.soak.netlist import Capacity, random_netlist
+from scripts.soak.proof import prove
 from scripts.soak.verilog import Room, random_design
-from scripts.toolchain import ROOT
 
-# Small dies are the quickest to route and to decode, and the soonest full.
-DEVICES = [
-    *[("--lp384", Room(pieces=5, memories=0, multiplies=True))] * 2,
-    *[("--hx1k", Room(pieces=14, memories=2, multiplies=True))] * 9,
-    ("--u4k", Room(pieces=16, memories=2, multiplies=False)),
-    ("--up5k", Room(pieces=20, memories=2, multiplies=False)),
-    ("--hx8k", Room(pieces=24, memories=3, multiplies=True)),
-]
+
+@dataclass(frozen=True)
+class Device:
+    flag: str
+    die: str
+    for_verilog: Room
+    for_netlist: Capacity
+    has_dsps: bool = False
+
+
+LP384 = Device("--lp384", "384", Room(5, memories=0), Capacity(24))
+HX1K = Device("--hx1k", "1k", Room(14, memories=2), Capacity(100, pads=3, rams=2, plls=1))
+HX8K = Device("--hx8k", "8k", Room(24, memories=3), Capacity(160, pads=4, rams=3, plls=1))
+ULTRA = Capacity(60, pads=2, rams=1, plls=1, dsps=2)
+U4K = Device("--u4k", "u4k", Room(16, memories=2), ULTRA, has_dsps=True)
+UP5K = Device("--up5k", "5k", Room(20, memories=2), replace(ULTRA, sprams=2), has_dsps=True)
+DEVICES = [LP384, HX1K, HX1K, HX1K, HX8K, U4K, UP5K, UP5K, UP5K]
+# Small dies are by far the quickest to decode.
+SIMULATED_DEVICES = [*[LP384] * 2, *[HX1K] * 9, U4K, UP5K, HX8K]
 PLACERS = ["laplacian", "normalized", "force", "newton", "ants", "random"]
 OPTIONS = [
     *[""] * 6,
@@ -29,13 +45,13 @@ OPTIONS = [
     *["--no-cascade", "--no-replicate", "--no-promote-globals"],
     *(f"--placer={placer}" for placer in PLACERS),
 ]
-DROP_IN_SHARE = 0.2
+WAYS = ["build", "build", "build", "place and route", "frazil-ice40"]
 SIMULATED_STEPS = 100
 SECONDS_PER_COMMAND = 600
 
 
 class Verdict(Enum):
-    AGREES = "agree with their netlists"
+    PROVED = "proved equal to their sources"
     TOO_LARGE = "fit neither frazil nor nextpnr"
     FAILED = "failed"
 
@@ -44,49 +60,101 @@ class Verdict(Enum):
 class Tools:
     frazil: Path
     yosys: Path
-    router: Path
-    # For `frazil-ice40`, which hands over to an old nextpnr in another way.
-    native_router: Path
+    abc: Path
 
 
-def run_trial(number: int, tools: Tools, folder: Path) -> Verdict:
-    """Leaves the files in `folder`, and the commands with their output in its `log.txt`."""
+@dataclass
+class Trial:
+    """Leaves its files in `folder`, and the commands with their output in its `log.txt`."""
 
-    def run(*command: str | Path) -> int:
+    number: int
+    is_verilog: bool
+    is_simulated: bool
+    tools: Tools
+    folder: Path
+    # The kinds of the hard blocks and pads that the proof has compared.
+    blocks: list[str] = field(default_factory=list)
+
+    def log(self, text: str) -> None:
+        with (self.folder / "log.txt").open("a") as log:
+            print(text, file=log)
+
+    def run(self, *command: str | Path) -> int:
         words = [str(word) for word in command if word]
-        environment = {**os.environ, "FRAZIL_NEXTPNR": str(tools.native_router)}
-        with (folder / "log.txt").open("a") as log:
-            print("$", shlex.join(words), file=log, flush=True)
-            try:
-                return subprocess.call(
-                    words,
-                    cwd=folder,
-                    env=environment,
-                    stdout=log,
-                    stderr=log,
-                    timeout=SECONDS_PER_COMMAND,
-                )
-            except subprocess.TimeoutExpired:
-                print(f"stopped after {SECONDS_PER_COMMAND} s", file=log)
-                return -1
+        self.log(f"$ {shlex.join(words)}")
+        environment = {name: it for name, it in os.environ.items() if name != "FRAZIL_NEXTPNR"}
+        try:
+            # With pipes, Python waits for the end at once; without, it polls.
+            done = subprocess.run(
+                words,
+                cwd=self.folder,
+                env=environment,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                timeout=SECONDS_PER_COMMAND,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            self.log(f"stopped after {SECONDS_PER_COMMAND} s")
+            return -1
+        self.log(done.stdout.decode(errors="replace"))
+        return done.returncode
 
-    rng, frazil = Random(number), tools.frazil
-    device, room = rng.choice(DEVICES)
-    (folder / "top.v").write_text(random_design(rng, room))
-    if run(frazil, "synth", "top.v", "--top=top", device, "--yosys", tools.yosys, "-o", "top.json"):
-        return Verdict.FAILED
+    def judge(self) -> Verdict:
+        rng = Random(self.number)
+        device = rng.choice(SIMULATED_DEVICES if self.is_simulated else DEVICES)
+        if not self.make_netlist(rng, device):
+            return Verdict.FAILED
+        flags = [device.flag, f"--seed={self.number}", "--threads=1", rng.choice(OPTIONS)]
+        if not self.make_bitstream(rng.choice(WAYS), flags):
+            # The other netlists are made to fit.
+            is_excused = self.is_verilog and self.is_too_large(device, flags)
+            return Verdict.TOO_LARGE if is_excused else Verdict.FAILED
+        is_right = self.is_proved(device) and (not self.is_simulated or self.simulation_agrees())
+        return Verdict.PROVED if is_right else Verdict.FAILED
 
-    flags = [device, f"--seed={number}", rng.choice(OPTIONS)]
-    if refusal := run(frazil, "place", "top.json", *flags, "-o", "placed.json"):
-        is_explained = refusal == 1 and run(tools.router, device, "--json=top.json", "--no-route")
-        return Verdict.TOO_LARGE if is_explained else Verdict.FAILED
+    def make_netlist(self, rng: Random, device: Device) -> bool:
+        """A simulation has no model of most hard blocks, and races at random pads and RAMs."""
+        if not self.is_verilog:
+            capacity = device.for_netlist
+            netlist = random_netlist(
+                rng, Capacity(capacity.pieces) if self.is_simulated else capacity
+            )
+            (self.folder / "top.json").write_text(json.dumps(netlist))
+            return True
+        room = replace(device.for_verilog, multiplies=not (self.is_simulated and device.has_dsps))
+        (self.folder / "top.v").write_text(random_design(rng, room))
+        flags = ["--top=top", device.flag, f"--yosys={self.tools.yosys}"]
+        return not self.run(self.tools.frazil, "synth", "top.v", *flags, "-o", "top.json")
 
-    router: list[str | Path] = [frazil, "route", "placed.json", "--nextpnr", tools.router]
-    if rng.random() < DROP_IN_SHARE:
-        router = [frazil.with_name("frazil-ice40"), "--json=top.json", *flags]
-    if run(*router, "--asc=top.asc", "--write=routed.json", "--timing-allow-fail"):
-        return Verdict.FAILED
+    def make_bitstream(self, way: str, flags: list[str]) -> bool:
+        frazil = self.tools.frazil
+        outputs = ["--asc=top.asc", "--write=routed.json", "--timing-allow-fail"]
+        if way == "build":
+            return not self.run(frazil, "build", "top.json", *flags, *outputs)
+        if way == "frazil-ice40":
+            return not self.run(frazil.with_name(way), "--json=top.json", *flags, *outputs)
+        if self.run(frazil, "place", "top.json", *flags, "-o", "placed.json"):
+            return False
+        return not self.run(
+            frazil, "route", "placed.json", "--threads=1", "--bin=top.bin", *outputs
+        )
 
-    files = ["top.json", "routed.json", "top.asc"]
-    differs = run(sys.executable, ROOT / "scripts/cosim.py", *files, f"--steps={SIMULATED_STEPS}")
-    return Verdict.FAILED if differs else Verdict.AGREES
+    def is_too_large(self, device: Device, flags: list[str]) -> bool:
+        if self.run(self.tools.frazil, "place", "top.json", *flags, "-o", "placed.json") != 1:
+            return False
+        return self.run(toolchain.router(), device.flag, "--json=top.json", "--no-route") > 0
+
+    def is_proved(self, device: Device) -> bool:
+        files = self.folder / "top.json", self.folder / "routed.json"
+        try:
+            self.blocks = prove(*files, device.die, self.tools.abc)
+        except (NotProvedError, subprocess.TimeoutExpired, LookupError, ValueError):
+            self.log(traceback.format_exc())
+            return False
+        return True
+
+    def simulation_agrees(self) -> bool:
+        files = ["top.json", "routed.json", "top.asc"]
+        script = toolchain.ROOT / "scripts/cosim.py"
+        return not self.run(sys.executable, script, *files, f"--steps={SIMULATED_STEPS}")

@@ -18,11 +18,11 @@ OUTPUTS = 6
 
 @dataclass(frozen=True)
 class Room:
-    """What a device has room for. A multiplier would become a DSP, which cannot be simulated."""
+    """What a device has room for. A multiplier becomes a DSP on a device that has them."""
 
     pieces: int
     memories: int
-    multiplies: bool
+    multiplies: bool = True
 
 
 class Design:
