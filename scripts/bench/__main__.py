@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 from scripts import toolchain
-from scripts.bench import catalog, conditions, netlists, page, process
+from scripts.bench import catalog, conditions, netlists, page, process, whole_flow
 from scripts.bench.placers import Frazil, Nextpnr, find_nextpnr_builds, scratch_folder
 from scripts.bench.plan import Plan
 from scripts.bench.results import Results
@@ -41,7 +41,9 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--retime", action="store_true", help="time cached placements again")
     parser.add_argument("--page", type=Path, help="the page to rewrite, even after a partial run")
-    parser.add_argument("--nextpnr-only", action="store_true", help="fill its part of the cache")
+    part = parser.add_mutually_exclusive_group()
+    part.add_argument("--nextpnr-only", action="store_true", help="fill its part of the cache")
+    part.add_argument("--flow-only", action="store_true", help="only from netlist to bitstream")
 
     from_make = []
     for variable in ("DESIGNS", "VARIANTS", "SEEDS", "SIDE_SEEDS"):
@@ -61,11 +63,18 @@ def publish(sections: dict[str, str], path: Path | None) -> None:
         toolchain.announce(f"Rewrote the tables in {path}")
 
 
-def main() -> None:
-    arguments = parse_arguments()
+def measure_whole_flow(arguments: argparse.Namespace) -> None:
+    """On the main designs among those named, or else on all of those."""
+    named = [design for design in catalog.DESIGNS if design.name in arguments.designs]
+    designs = [design for design in named if design in catalog.MAIN_DESIGNS] or named
+    prepared = [netlists.prepare(design) for design in designs]
+    path = arguments.page or (PAGE if designs == catalog.MAIN_DESIGNS else None)
+    publish({"flow": whole_flow.section(prepared, find_nextpnr_builds())}, path)
+
+
+def measure_placers(arguments: argparse.Namespace) -> Plan:
     side_seeds = arguments.side_seeds or arguments.seeds
     plan = Plan.choose(arguments.designs, arguments.variants, arguments.seeds, side_seeds)
-    process.limit_cpu_time(arguments.cpu_limit)
     builds = find_nextpnr_builds()
     router = builds[0]
     theirs = [Nextpnr(name, router, builds) for name in catalog.NEXTPNR_PLACERS]
@@ -88,6 +97,18 @@ def main() -> None:
     whole = [placer for variant, placer in ours.items() if variant in catalog.EFFORTS]
     if failures := sum(trial.failed for trial in trials if trial.placer in whole):
         raise ScriptError(f"{failures} of frazil's runs failed", "see the messages above")
+    return plan
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    process.limit_cpu_time(arguments.cpu_limit)
+    if arguments.flow_only:
+        measure_whole_flow(arguments)
+        return
+    plan = measure_placers(arguments)
+    if plan.is_complete and not arguments.nextpnr_only:
+        measure_whole_flow(arguments)
 
 
 if __name__ == "__main__":

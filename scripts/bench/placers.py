@@ -118,6 +118,8 @@ class Nextpnr:
 
 @dataclass(frozen=True)
 class Frazil:
+    """nextpnr routes its placements too, so that the two sides differ in the placer alone."""
+
     variant: Variant
     program: Path
     router: NextpnrBuild
