@@ -8,7 +8,7 @@ use crate::base::error::{Error, ErrorKind, Result, list_names};
 use crate::base::text::printable;
 use crate::design::{Design, Placement, Routing};
 use crate::device::Picoseconds;
-use crate::timing::{self, Hop, RoutedTiming};
+use crate::timing::{self, ClockTiming, Hop, RoutedTiming};
 
 /// What the routes take, and how fast the circuit is with them.
 #[derive(Clone, Debug, Serialize)]
@@ -26,7 +26,7 @@ pub struct RoutingReport {
 pub struct RoutedClock {
     /// The user's name for the clock.
     pub name: String,
-    /// The highest frequency at which its paths work, rounded down.
+    /// The highest frequency at which its paths work.
     pub routed_mhz: f32,
     /// The frequency that was asked for.
     pub target_mhz: f32,
@@ -76,6 +76,12 @@ pub struct HoldViolation {
 
 fn nanoseconds(time: Picoseconds) -> f32 {
     time.round() / 1000.0
+}
+
+/// A miss is never rounded up to its target.
+fn rounded_mhz(timing: &ClockTiming) -> f32 {
+    let nearest = (timing.mhz() * 100.0).round() / 100.0;
+    if timing.is_met() || nearest < timing.target_mhz { nearest } else { nearest - 0.01 }
 }
 
 impl RoutingReport {
@@ -146,7 +152,7 @@ impl RoutedClock {
         };
         Self {
             name: design.user_name(timing.clock).to_owned(),
-            routed_mhz: (timing.mhz() * 100.0).floor() / 100.0,
+            routed_mhz: rounded_mhz(timing),
             target_mhz: timing.target_mhz,
             target_is_default: timing.target_is_default,
             is_met: timing.is_met(),
