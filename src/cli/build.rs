@@ -4,20 +4,20 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::outputs::write_if;
+use super::outputs::{bin_path, write_if};
 use super::placing::PlacingFlags;
 use super::sign_off::SignOffFlags;
 use super::terminal::{self, Terminal};
 use crate::base::files::has_extension;
 use crate::flow::retry;
-use crate::{Observer, Routed, Stage};
+use crate::{Observer, Stage};
 
 /// Place and route a design, and write its bitstream
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  frazil build top.v --up5k --package sg48 --pcf pins.pcf")]
 pub struct Build {
     /// Where to write the bitstream [default: the first DESIGN's name with .bin, in this folder]
-    #[arg(short, long, visible_alias = "bin", value_name = "FILE")]
+    #[arg(short, long, visible_alias = "bin", value_name = "FILE", value_parser = bin_path)]
     output: Option<PathBuf>,
     /// Write the bitstream in IceStorm's text form too
     #[arg(long, value_name = "FILE")]
@@ -46,8 +46,12 @@ impl Build {
         terminal.stage(Stage::Write);
         let verdict = self.sign_off.judge_timing(routed.routing_report());
         if verdict.is_ok() {
-            self.write_bitstreams(&routed, &bin)?;
+            routed.write_bin(&bin)?;
+            if let Some(path) = &self.asc {
+                routed.write_asc(path)?;
+            }
         }
+        write_if(&self.write, || routed.to_netlist().to_json())?;
         // The reports are most wanted when the timing has failed.
         let mut report = routed.report().clone();
         report.stages = terminal.finish();
@@ -56,19 +60,10 @@ impl Build {
         if let Some(worst) = routed.routing_report().clocks.first() {
             terminal::print(format_args!("\n{worst}"))?;
         }
-        verdict?;
+        verdict.map_err(|error| error.note(format!("`{}` was not written.", bin.display())))?;
         // The process ends now, which is quicker than freeing these piece by piece.
         std::mem::forget((task, routed));
         terminal::print(format_args!("\nwrote {}", bin.display()))
-    }
-
-    fn write_bitstreams(&self, routed: &Routed, bin: &Path) -> Result<()> {
-        write_if(&self.write, || routed.to_netlist().to_json())?;
-        if let Some(path) = &self.asc {
-            routed.write_asc(path)?;
-        }
-        // Whoever writes `-o top.asc` means the text form.
-        Ok(if has_extension(bin, "asc") { routed.write_asc(bin) } else { routed.write_bin(bin) }?)
     }
 }
 

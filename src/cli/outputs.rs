@@ -55,3 +55,13 @@ pub fn write_if(path: &Option<PathBuf>, contents: impl FnOnce() -> String) -> Re
 pub fn as_json(report: &impl Serialize) -> String {
     serde_json::to_string_pretty(report).expect("all keys are strings") + "\n"
 }
+
+/// Tools go by the ending, and would take the binary form for text.
+pub fn bin_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    if files::has_extension(&path, "asc") {
+        Err("the text form is written by --asc")
+    } else {
+        Ok(path)
+    }
+}

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::flags::ThreadFlags;
 use super::ice40::Transcript;
-use super::outputs::{check_outputs, write_if};
+use super::outputs::{bin_path, check_outputs, write_if};
 use super::sign_off::SignOffFlags;
 use super::terminal::{self, Notes, Terminal};
 use crate::base::error::{Error, ErrorKind, list_names};
@@ -26,7 +26,7 @@ pub struct Route {
     #[arg(value_name = "PLACED.json")]
     placed: PathBuf,
     /// Write the bitstream for a programmer
-    #[arg(long, value_name = "FILE", group = "bitstream")]
+    #[arg(long, value_name = "FILE", group = "bitstream", value_parser = bin_path)]
     bin: Option<PathBuf>,
     /// Write the bitstream in IceStorm's text form
     #[arg(long, value_name = "FILE", group = "bitstream")]

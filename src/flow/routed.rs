@@ -19,7 +19,8 @@ use crate::route::{self, Outcome};
 use crate::timing::RoutedTiming;
 use crate::{bitstream, verify};
 
-const OUR_FAULT: &str = "this is a fault in frazil: please report it, and try another --seed";
+const OUR_FAULT: &str =
+    "unless the placed file was edited, this is a fault in frazil: please report it";
 
 /// Packs, places and routes a netlist. If it is too congested, it is placed again with more
 /// [`Options::relief`]. A missed target is no error here; ask [`RoutingReport::require_timing`].
@@ -52,6 +53,7 @@ pub fn build(
 pub fn route(mut placed: Placed, seed: u64, observer: &dyn Observer) -> Result<Routed> {
     let monitor = Monitor::new(observer, false);
     monitor.stage(Stage::Route);
+    let unrouted = placed.design.clone();
     let routing = match route::route(&mut placed.design, &mut placed.placement, seed, observer)? {
         Outcome::Routed(routing) => routing,
         Outcome::Congested(congestion) => {
@@ -69,8 +71,12 @@ pub fn route(mut placed: Placed, seed: u64, observer: &dyn Observer) -> Result<R
         verify::verify_bits(&netlist, design.device, &configuration)
             .map(|()| (netlist, configuration))
     };
-    let (verified, timing) =
-        rayon::join(configure_and_verify, || RoutedTiming::of(design, placement, &routing));
+    let compare_and_time = || {
+        verify::verify_rewiring(&unrouted, design)
+            .map(|()| RoutedTiming::of(design, placement, &routing))
+    };
+    let (verified, timing) = rayon::join(configure_and_verify, compare_and_time);
+    let timing = timing.map_err(|error| error.help(OUR_FAULT))?;
     let (netlist, configuration) = verified.map_err(|error| error.help(OUR_FAULT))?;
 
     let routing_report = RoutingReport::new(design, placement, &routing, &timing);

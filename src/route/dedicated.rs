@@ -23,9 +23,10 @@ pub struct Costs<'a> {
     pub step: &'a dyn Fn(SwitchId, WireId) -> f32,
 }
 
-pub fn reaches(fabric: &Fabric, source: WireId, target: Segment) -> bool {
+/// On the shortest way, if there is one.
+pub fn switches_between(fabric: &Fabric, source: WireId, target: Segment) -> Option<usize> {
     let costs = Costs { start: &|wire| (wire == source).then_some(0.0), step: &|_, _| 0.0 };
-    cheapest_way(fabric.tile(target.tile), target.local, &costs).is_some()
+    cheapest_way(fabric.tile(target.tile), target.local, &costs).map(|way| way.switches.len())
 }
 
 pub fn cheapest_way(tile: TileWires, target: LocalWire, costs: &Costs) -> Option<Way> {

@@ -9,10 +9,11 @@ mod congestion;
 mod dedicated;
 mod effort;
 mod lookahead;
+mod lut_pins;
 mod negotiate;
-mod prepare;
 mod prices;
 mod problem;
+mod route_throughs;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -22,7 +23,7 @@ pub use congestion::Congestion;
 
 use crate::base::error::Result;
 use crate::base::progress::Observer;
-use crate::design::{Design, Placement, Port, Routing};
+use crate::design::{Design, Placement, Routing};
 use negotiate::Negotiation;
 use problem::Problem;
 
@@ -40,24 +41,14 @@ pub fn route(
     seed: u64,
     observer: &dyn Observer,
 ) -> Result<Outcome> {
-    prepare::free_lut_pins(design, placement);
-    prepare::add_route_throughs(design, placement)?;
+    lut_pins::free(design, placement);
+    route_throughs::add(design, placement)?;
     let problem = Problem::new(design, placement)?;
     let solution = match Negotiation::new(design, placement, &problem, seed, observer).run()? {
         Ok(solution) => solution,
         Err(tiles) => return Ok(Outcome::Congested(Congestion::around(&tiles, design, placement))),
     };
 
-    let mut physical_inputs = design.per_cell([None; 4]);
-    for (sink, &pin) in problem.sinks.iter().zip(&solution.pins) {
-        if let Port::Lut(_) = sink.pin.port {
-            physical_inputs[sink.pin.cell][usize::from(pin)] = Some(sink.net);
-        }
-    }
-    for (cell, inputs) in design.cells.iter_mut().zip(physical_inputs) {
-        if let Some(logic) = cell.logic_mut() {
-            logic.lut = logic.lut.rewired(inputs);
-        }
-    }
+    lut_pins::assign(design, &problem, &solution.pins);
     Ok(Outcome::Routed(solution.routing))
 }

@@ -230,6 +230,6 @@ impl Builder<'_> {
             describe(pin)
         ))
         .note(format!("One is given `{first}`, and the other `{second}`."))
-        .help("give both the same signal, or move one to another side of the die")
+        .help("give both the same signal, or pins on different sides of the die")
     }
 }

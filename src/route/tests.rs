@@ -190,3 +190,18 @@ fn the_verifier_sees_a_flipped_bit() {
     let bits = &fabric.tile(site.tile).pattern.functions[&format!("LC_{}", site.index)];
     assert_eq!(bits.iter().filter(|&&bit| fails_with(site.tile, bit)).count(), 20);
 }
+
+#[test]
+fn more_globals_than_a_tile_has_taps_get_into_its_carry_chain() {
+    let mut builder = Builder::default();
+    let globals = ["a", "b", "c", "d", "e", "f", "g", "h"].map(|name| {
+        let input = builder.input(name);
+        builder.cell("SB_GB", &[("USER_SIGNAL_TO_GLOBAL_BUFFER", input)], "GLOBAL_BUFFER_OUTPUT")
+    });
+    let carry = globals.windows(2).fold(Bit::Zero, |carry, pair| {
+        builder.cell("SB_CARRY", &[("I0", pair[0]), ("I1", pair[1]), ("CI", carry)], "CO")
+    });
+    builder.output("y", carry);
+    let routed = build(&builder.netlist).unwrap();
+    assert!(routed.to_netlist().to_json().contains("$through"));
+}

@@ -1,5 +1,6 @@
 //! What happens to a signal inside each kind of cell.
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::clock_trees::ClockTrees;
@@ -201,6 +202,19 @@ impl<'a> CellTiming<'a> {
                     arcs.extend(arc(register, delay.max(self.block_setup(block, port))));
                 }
             }
+            // One enable serves the registers of both directions, each on its own clock.
+            Resource::Io if port == "CLOCK_ENABLE" => {
+                let falling = block.parameters.is_set("NEG_TRIGGER");
+                let clocks =
+                    ["OUTPUT_CLK", "INPUT_CLK"].into_iter().filter_map(|clock| block.net(clock));
+                for clock in clocks.dedup() {
+                    let register = self.ticking(Some(ClockEdge { clock, falling }));
+                    arcs.extend(arc(
+                        register.map(ArcTarget::Register),
+                        self.block_setup(block, port),
+                    ));
+                }
+            }
             _ => arcs.extend(arc(register, self.block_setup(block, port))),
         }
         arcs
@@ -247,7 +261,6 @@ fn block_edge(block: &Block, port: &str) -> Option<ClockEdge> {
                 "D_OUT_0" => output.filter(|_| pin_type.registers_data()),
                 "D_OUT_1" => output.map(opposite),
                 "OUTPUT_ENABLE" => output.filter(|_| pin_type.registers_enable()),
-                "CLOCK_ENABLE" => output.or(input),
                 _ => None,
             }
         }

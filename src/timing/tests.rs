@@ -87,3 +87,20 @@ fn weight_and_slack_single_out_the_critical_path() {
             && *weight < 1e-9)
     );
 }
+
+#[test]
+fn the_enable_of_a_pad_is_timed_against_both_of_its_clocks() {
+    for (input_clock, output_clock) in [("INPUT_CLK", "OUTPUT_CLK"), ("OUTPUT_CLK", "INPUT_CLK")] {
+        let mut builder = Builder::default();
+        let [a, b, pin] = ["a", "b", "pin"].map(|name| builder.input(name));
+        let enable = builder.flip_flop(a, Bit::One);
+        let ports =
+            [("PACKAGE_PIN", pin), (input_clock, a), (output_clock, b), ("CLOCK_ENABLE", enable)];
+        let read = builder.cell("SB_IO", &ports, "D_IN_0");
+        let pad = builder.netlist.cells.last_mut().unwrap();
+        pad.parameters.set("PIN_TYPE", crate::netlist::Value::bits(0b01_0100, 6));
+        builder.output("y", read);
+        let (design, timer) = timed(&builder);
+        assert_eq!(periods(&design, &timer), [("a".into(), LAUNCH + WIRE + 603.0 + 100.0)]);
+    }
+}

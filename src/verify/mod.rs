@@ -12,6 +12,7 @@ mod layout;
 mod nets;
 mod pads;
 mod plls;
+mod rewiring;
 #[cfg(test)]
 mod tests;
 mod tiles;
@@ -27,6 +28,7 @@ use crate::device::{Device, Resource, Site};
 use crate::netlist::Netlist;
 use layout::Layout;
 use nets::Nets;
+pub use rewiring::verify_rewiring;
 use violations::Violations;
 
 /// The measure of a legal placement.
