@@ -16,6 +16,7 @@ from scripts.toolchain import PYPI_VERSIONS, ROOT, VENV
 
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR") or ROOT / "target").absolute() / "install"
 BUILD = {"CARGO_TARGET_DIR": str(TARGET), "CARGO_PROFILE_DEV_DEBUG": "0", "CARGO_INCREMENTAL": "0"}
+SYNC_WORD = bytes.fromhex("7eaa997e")
 
 
 class Install(unittest.TestCase):
@@ -47,13 +48,15 @@ class Install(unittest.TestCase):
         for line in (
             "frazil place counter.v --hx1k --pcf counter.pcf -o placed.json --html page.html",
             "frazil route placed.json --asc routed.asc",
+            "frazil build counter.v --hx1k --pcf counter.pcf --asc built.asc",
             "frazil synth counter.v --hx1k -o counter.json",
             "frazil-ice40 --hx1k --json counter.json --pcf counter.pcf --asc dropped-in.asc",
         ):
             program, *arguments = line.split()
             self.call(self.prefix / "bin" / program, *arguments, PATH=tools)
-        for name in ("routed.asc", "dropped-in.asc"):
+        for name in ("routed.asc", "built.asc", "dropped-in.asc"):
             self.assertIn(".logic_tile", (self.folder / name).read_text())
+        self.assertIn(SYNC_WORD, (self.folder / "counter.bin").read_bytes())
 
     def test_from_the_package(self):
         shutil.rmtree(TARGET / "package", ignore_errors=True)

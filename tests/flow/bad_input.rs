@@ -31,7 +31,6 @@ fn a_case_is_refused(name: &str) {
 test_each!(a_case_is_refused {
     control_sets: "refuse-control-sets",
     dsps_apart: "refuse-dsp-apart",
-    dsp_falling_edge: "refuse-dsp-falling-edge",
     oscillator_pad: "refuse-oscillator-pad",
     lvds_pin: "refuse-lvds-pin",
     paired_io: "refuse-paired-io",

@@ -3,7 +3,7 @@
 use crate::support::netlist::{cells, corrupt_lut, site, top};
 use crate::support::random_netlist::{Shape, random_netlist};
 use crate::support::workspace::{PLACED, Workspace};
-use crate::support::{NEW_YOSYS, assert_mentions, test_each};
+use crate::support::{NEW_YOSYS, NEXTPNR, OWN_ROUTER, assert_mentions, test_each};
 
 fn place_and_simulate(workspace: &Workspace) {
     workspace.place("").succeeds();
@@ -31,6 +31,20 @@ test_each!(simulates {
     split_enables: "split-enables",
     tapped_chain: "tapped-chain",
     two_clocks: "two-clocks",
+});
+
+fn simulates_when_nextpnr_routes(design: &str) {
+    let workspace = Workspace::of(design);
+    workspace.place("").succeeds();
+    assert_mentions(&workspace.route_by(NEXTPNR, "").succeeds(), &["routing with", NEXTPNR]);
+    assert_mentions(&workspace.simulate().succeeds(), &["agrees"]);
+}
+
+test_each!(simulates_when_nextpnr_routes {
+    memory: "memory",
+    long_chain: "long-chain",
+    registered_pads: "registered-pads",
+    tapped_chain: "tapped-chain",
 });
 
 fn simulates_from_the_new_yosys(design: &str) {
@@ -64,11 +78,12 @@ fn the_simulation_fails_on_a_corrupted_lut() {
     assert_mentions(&workspace.route_and_simulate().exits_with(1), &["differs"]);
 }
 
-#[test]
-fn the_router_leaves_every_cell_where_it_was_placed() {
+test_each!(the_router_leaves_every_cell_where_it_was_placed { own: OWN_ROUTER, nextpnr: NEXTPNR });
+
+fn the_router_leaves_every_cell_where_it_was_placed(router: &str) {
     let workspace = Workspace::of("memory");
     workspace.place("").succeeds();
-    workspace.route("--write routed.json").succeeds();
+    workspace.route_by(router, "--write routed.json").succeeds();
     let placed = workspace.json(PLACED);
     let routed = workspace.json("routed.json");
     assert_eq!(cells(&routed).count(), cells(&placed).count());

@@ -1,9 +1,10 @@
 //! Valid designs that ask for something unusual get it.
 
+use crate::support::bits::Bits;
 use crate::support::netlist::{cells, kind, site, top};
 use crate::support::verilog::{PINS, UP5K, design};
-use crate::support::workspace::{PLACED, Workspace};
-use crate::support::{assert_mentions, test_each};
+use crate::support::workspace::{BITSTREAM, PLACED, Workspace};
+use crate::support::{NEXTPNR, assert_mentions, test_each};
 
 fn site_of(workspace: &Workspace, cell: &str) -> String {
     site(&top(&workspace.json(PLACED))["cells"][cell]).to_owned()
@@ -24,6 +25,17 @@ test_each!(is_placed_and_routed {
     a_global_reset_of_a_dsp: "dsp-global-reset",
     an_unclocked_pad_beside_a_falling_one: "unclocked-pad-pair",
 });
+
+#[test]
+fn a_dsp_on_the_falling_edge_is_built_unless_nextpnr_routes() {
+    let workspace = Workspace::of("dsp-falling-edge");
+    workspace.place("").succeeds();
+    let refusal = workspace.route_by(NEXTPNR, "").exits_with(1);
+    assert_mentions(&refusal, &["mac", "NEG_TRIGGER", "falling", "own router"]);
+    assert!(!workspace.path(BITSTREAM).exists());
+    workspace.route("").succeeds();
+    assert_eq!(Bits::of(&workspace.read(BITSTREAM)).count(".dsp2_tile", "NegClk"), 1);
+}
 
 #[test]
 fn global_pads_go_to_the_pins_that_have_a_global_input() {

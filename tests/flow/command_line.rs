@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::support::assert_mentions;
-use crate::support::workspace::{FRAZIL_ICE40, INPUT, PLACED, Workspace};
-
-const FRAZIL: &str = env!("CARGO_BIN_EXE_frazil");
+use crate::support::workspace::{FRAZIL, FRAZIL_ICE40, INPUT, PLACED, Workspace};
 
 /// The help of each command, by the words that call it.
 pub fn all_helps() -> BTreeMap<String, String> {
@@ -41,7 +39,9 @@ fn quiet_leaves_only_warnings_and_errors() {
     assert_eq!(workspace.place("--quiet").succeeds(), "");
     assert_eq!(workspace.frazil(&format!("-q check {PLACED}")).succeeds(), "");
     assert_eq!(workspace.route("-q").succeeds(), "");
-    let without_pins = workspace.frazil(&format!("place {INPUT} -q -o {PLACED}")).succeeds();
+    assert_eq!(workspace.build("-q").succeeds(), "");
+    let flags = "--hx1k --package tq144 --freq 20 -q";
+    let without_pins = workspace.frazil(&format!("place {INPUT} {flags} -o {PLACED}")).succeeds();
     assert_eq!(without_pins, "warning: there is no PCF file, so frazil chooses the pins\n");
     assert_mentions(&workspace.frazil("check none.json -q").exits_with(1), &["error:"]);
 }

@@ -4,13 +4,19 @@ use serde_json::Value;
 
 use crate::support::designs::project_path;
 use crate::support::netlist::elements;
-use crate::support::workspace::{INPUT, PLACED, Workspace};
-use crate::support::{NEXTPNR, OLD_NEXTPNR, assert_mentions, test_each};
+use crate::support::workspace::{FRAZIL, INPUT, PLACED, Workspace};
+use crate::support::{NEXTPNR, OLD_NEXTPNR, assert_mentions, number_before, test_each};
 
 /// The last number in a log that follows `before`.
 fn last_figure(log: &str, before: &str) -> f64 {
     let rest = log.rsplit_once(before).unwrap_or_else(|| panic!("no `{before}` in {log}")).1;
     rest.split_whitespace().next().unwrap().parse().unwrap()
+}
+
+/// `frazil route` rounds down to two decimals.
+#[track_caller]
+fn assert_prints_as(exact: f64, printed: f64) {
+    assert!((exact - printed).abs() < 0.0101, "{exact} against {printed}");
 }
 
 fn compare(workspace: &Workspace, arguments: &str) -> (String, Value) {
@@ -41,9 +47,11 @@ fn a_contest_has_the_figures_of_each_tool_run_alone() {
         let mean = |runs: [[f64; 2]; 2]| (runs[0][index] + runs[1][index]) / 2.0;
         let of =
             |row: usize, part: &str| rows[row].pointer(figure).unwrap()[part].as_f64().unwrap();
-        assert_eq!(of(0, "min"), ours[0][index].min(ours[1][index]));
-        assert!((of(2, "median") - mean(theirs)).abs() < 1e-3, "{table}");
-        assert!((of(0, "ratio") - mean(ours) / mean(theirs)).abs() < 1e-3, "{table}");
+        assert_prints_as(of(0, "min"), ours[0][index].min(ours[1][index]));
+        // frazil's timer times nextpnr's bitstream, and the two timers differ a little.
+        let tolerance = [1e-6, 0.03][index];
+        assert!((of(2, "median") / mean(theirs) - 1.0).abs() < tolerance, "{theirs:?} in {table}");
+        assert!((of(0, "ratio") - mean(ours) / of(2, "median")).abs() < 1e-3, "{table}");
     }
     assert!(rows.iter().all(|row| row["place_seconds"]["median"].as_f64() > Some(0.0)));
     assert!(rows.iter().all(|row| row["route_seconds"]["median"].as_f64() > Some(0.0)));
@@ -98,7 +106,29 @@ fn the_wirelength_of_a_file_is_nextpnrs_own((program, flags): (&str, &str)) {
     assert_eq!(ours["wirelength"]["median"].as_f64(), report["wirelength"].as_f64());
     assert_eq!(table["baseline"], "theirs.json");
     assert!(ours["clocks"][0]["estimated_mhz"]["ratio"].is_number(), "{table}");
-    assert!(text.contains("MHz, estimated") && !table.to_string().contains("routed_mhz"));
+    assert_mentions(&text, &["MHz estimated", "MHz routed"]);
+}
+
+#[test]
+fn placed_files_are_routed_by_one_router() {
+    let workspace = Workspace::of("uart");
+    workspace.place("").succeeds();
+    workspace.nextpnr(OLD_NEXTPNR, "--no-route --write theirs.json").succeeds();
+    let files = [PLACED, "theirs.json"];
+    let arguments = format!("compare {} --json table.json", files.join(" "));
+    workspace.run_alone(FRAZIL, &arguments).succeeds();
+    let table = workspace.json("table.json");
+    let figure = |row: usize, part: &str| {
+        let mut clocks = elements(&table["rows"][row]["clocks"]).iter();
+        clocks.find_map(|it| it["routed_mhz"][part].as_f64()).unwrap_or_else(|| panic!("{table}"))
+    };
+    let alone = files.map(|file| {
+        let said = workspace.frazil(&format!("route {file} --bin out.bin")).succeeds();
+        number_before(&said, " MHz routed")
+    });
+    assert_prints_as(figure(0, "median"), alone[0]);
+    assert_prints_as(figure(1, "median"), alone[1]);
+    assert!((figure(0, "ratio") - alone[0] / alone[1]).abs() < 1e-3, "{table}");
 }
 
 #[test]

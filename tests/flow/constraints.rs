@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::netlist::{cells, elements, kind, site, top_mut};
+use crate::support::netlist::{bit, cells, elements, entries, kind, site, top, top_mut};
 use crate::support::verilog::{PINS, UP5K, design, registers};
 use crate::support::workspace::{INPUT, PLACED, Workspace};
 use crate::support::{assert_mentions, test_each};
@@ -101,18 +101,24 @@ fn a_site_on_one_carry_fixes_its_chain() {
     let placed = workspace.json(PLACED);
     let source = workspace.json(INPUT);
     let carry = cells(&source).find(|(_, cell)| kind(cell) == "SB_CARRY").unwrap().0;
-    let fits = (0..8).filter(|slot| {
+    let carry_out = bit(&top(&source)["cells"][carry], "CO");
+    let (bus, position) = entries(&top(&source)["netnames"])
+        .filter(|(_, net)| net["hide_name"] == 0)
+        .find_map(|(name, net)| {
+            Some((name, elements(&net["bits"]).iter().position(|it| it == carry_out)?))
+        })
+        .unwrap();
+    for slot in 0..8 {
         let wanted = format!("X5/Y8/lc{slot}");
         workspace.edit_json(INPUT, |it| {
             top_mut(it)["cells"][carry]["attributes"]["BEL"] = json!(wanted)
         });
-        let outcome = workspace.place("");
-        outcome.has_succeeded() || {
-            assert_mentions(&outcome.exits_with(1), &["carry chain", "lc0"]);
-            false
-        }
-    });
-    assert_eq!(fits.count(), 1);
+        workspace.place("").succeeds();
+        let placed = workspace.json(PLACED);
+        let (_, cell) = cells(&placed).find(|(_, cell)| site(cell) == wanted).unwrap();
+        let net = &top(&placed)["netnames"][format!("{bus}[{position}]")]["bits"][0];
+        assert!(net.is_u64() && bit(cell, "COUT") == net, "{wanted}");
+    }
     let moved = workspace.json(PLACED);
     assert_ne!(moved, placed);
     assert!(cells(&moved).filter(|(_, cell)| site(cell).starts_with("X5/")).count() >= 24);

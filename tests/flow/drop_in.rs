@@ -1,4 +1,4 @@
-//! `frazil-ice40` in the place of nextpnr-ice40.
+//! `frazil-ice40` in the place of nextpnr-ice40, mostly with the real one to route for it.
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::support::verilog::{OFF_THE_PLL, UP5K, design, pll, registers};
 use crate::support::workspace::{BITSTREAM, FRAZIL_ICE40, INPUT, Outcome, PLACED, Workspace};
-use crate::support::{NEXTPNR, OLD_NEXTPNR, assert_mentions, test_each};
+use crate::support::{NEXTPNR, OLD_NEXTPNR, OWN_ROUTER, assert_mentions, test_each};
 
 fn run_with(workspace: &Workspace, router: &str, flags: &str) -> Outcome {
     let words = format!("--json {INPUT} {} {flags}", workspace.target);
@@ -23,6 +23,7 @@ fn makes_a_bitstream_that_simulates((router, name): (&str, &str)) {
 }
 
 test_each!(makes_a_bitstream_that_simulates {
+    own: (OWN_ROUTER, "uart"),
     new: (NEXTPNR, "uart"),
     old: (OLD_NEXTPNR, "uart"),
     old_with_rams: (OLD_NEXTPNR, "memory"),
@@ -32,7 +33,11 @@ test_each!(makes_a_bitstream_that_simulates {
     old_with_registered_pads: (OLD_NEXTPNR, "registered-pads"),
 });
 
-test_each!(targets_reach_the_router_through_a_pll { new: NEXTPNR, old: OLD_NEXTPNR });
+test_each!(targets_reach_the_router_through_a_pll {
+    own: OWN_ROUTER,
+    new: NEXTPNR,
+    old: OLD_NEXTPNR
+});
 
 fn targets_reach_the_router_through_a_pll(router: &str) {
     let body = pll("CORE", "", ".PLLOUTGLOBAL(p), .LOCK(lock)") + "wire alias_of_b = b;";
@@ -50,7 +55,11 @@ fn targets_reach_the_router_through_a_pll(router: &str) {
     assert_mentions(&log, &["its target of 25 MHz", "PASS at 25.0"]);
 }
 
-test_each!(names_stay_text_in_what_the_router_runs { new: NEXTPNR, old: OLD_NEXTPNR });
+test_each!(names_stay_text_in_what_the_router_runs {
+    own: OWN_ROUTER,
+    new: NEXTPNR,
+    old: OLD_NEXTPNR
+});
 
 fn names_stay_text_in_what_the_router_runs(router: &str) {
     let verilog = r"module top(input \c;$(>run) , a, output y);
@@ -76,6 +85,7 @@ fn the_old_router_gets_nothing_that_it_builds_wrongly((workspace, says): (Worksp
     assert_mentions(&refusal, says);
     assert_mentions(&refusal, &["nextpnr 0.4", "0.7 or later"]);
     run_with(&workspace, NEXTPNR, "--asc a.asc").succeeds();
+    run_with(&workspace, OWN_ROUTER, "--asc a.asc").succeeds();
 }
 
 test_each!(the_old_router_gets_nothing_that_it_builds_wrongly {
@@ -93,8 +103,8 @@ fn is_a_warning((pcf, flags, says, code): (&str, &str, &[&str], i32)) {
     workspace.write("t.sdc", "create_clock -period 80 [get_ports clk]");
     workspace.target = format!("--pcf t.pcf --quiet {flags}");
     assert_mentions(&workspace.place("").succeeds(), says);
-    assert_mentions(&run_with(&workspace, NEXTPNR, "").succeeds(), says);
-    assert_mentions(&run_with(&workspace, NEXTPNR, "--Werror").exits_with(code), says);
+    assert_mentions(&run_with(&workspace, OWN_ROUTER, "").succeeds(), says);
+    assert_mentions(&run_with(&workspace, OWN_ROUTER, "--Werror").exits_with(code), says);
     assert_eq!(workspace.nextpnr(NEXTPNR, "--Werror").has_succeeded(), code == 0);
 }
 
@@ -113,7 +123,7 @@ test_each!(is_a_warning {
     ),
 });
 
-test_each!(the_faster_of_two_targets_holds { new: NEXTPNR, old: OLD_NEXTPNR });
+test_each!(the_faster_of_two_targets_holds { own: OWN_ROUTER, new: NEXTPNR, old: OLD_NEXTPNR });
 
 fn the_faster_of_two_targets_holds(router: &str) {
     let oscillator = "wire fast; SB_HFOSC hf (.CLKHFPU(1'b1), .CLKHFEN(1'b1), .CLKHF(fast));";
@@ -131,7 +141,7 @@ fn a_python_script_cannot_undo_the_faster_target() {
         UP5K,
         &format!("{OFF_THE_PLL}\nset_frequency clk 70"),
         "",
-        &registers("clk", "a", "y"),
+        &(registers("clk", "a", "y") + "assign z = b;"),
     );
     workspace.write("slow.py", "unrelated = 1\nctx.addClock('clk', 12)\n");
     let log = run_with(&workspace, OLD_NEXTPNR, "--pre-pack slow.py").succeeds();
@@ -220,8 +230,8 @@ fn it_finds_the_real_nextpnr_and_never_itself() {
     workspace.write_program("nextpnr-ice40", &format!("#!/bin/sh\nexec {FRAZIL_ICE40} \"$@\"\n"));
     let own = workspace.path("").display().to_string();
     let version = |path: &str| {
-        let words = ["-i", path, "NEXTPNR_ICE40=./nextpnr-ice40", "./nextpnr-ice40", "--version"];
-        workspace.run("env", words)
+        let settings = [path, "FRAZIL_NEXTPNR=./nextpnr-ice40", "NEXTPNR_ICE40=./nextpnr-ice40"];
+        workspace.run("env", [&["-i"], &settings[..], &["./nextpnr-ice40", "--version"]].concat())
     };
     let usual = std::env::var("PATH").unwrap();
     assert!(
@@ -236,6 +246,8 @@ fn it_finds_the_real_nextpnr_and_never_itself() {
     let words =
         format!("-i {FRAZIL_ICE40} --json {INPUT} {} --placer heap --asc a.asc", workspace.target);
     workspace.run("env", words.split_whitespace()).succeeds();
+    let log = workspace.run("env", words.split_whitespace().chain(["--router=router1"])).succeeds();
+    assert_mentions(&log, &["routing with nextpnr-ice40"]);
 }
 
 /// A router that circles on its first runs, and leaves a copy of each placement.

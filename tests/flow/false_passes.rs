@@ -5,25 +5,26 @@ use serde_json::json;
 use crate::support::netlist::{bit, cells, cells_mut, kind, parameter, site};
 use crate::support::verilog::{PINS, UP5K, design};
 use crate::support::workspace::{BITSTREAM, PLACED, Workspace};
-use crate::support::{assert_mentions, test_each};
+use crate::support::{NEXTPNR, OWN_ROUTER, assert_mentions, number_before, router_flag, test_each};
 
 fn estimate(workspace: &Workspace) -> f64 {
     workspace.report("")["clocks"][0]["estimated_mhz"].as_f64().unwrap()
 }
 
-fn number_before(text: &str, unit: &str) -> f64 {
-    let (before, _) = text.split_once(unit).unwrap_or_else(|| panic!("no `{unit}` in {text}"));
-    before.rsplit([' ', '(']).next().unwrap().parse().unwrap()
-}
+test_each!(a_path_from_a_flip_flop_with_a_constant_input_is_timed {
+    own: OWN_ROUTER,
+    nextpnr: NEXTPNR
+});
 
-#[test]
-fn a_path_from_a_flip_flop_with_a_constant_input_is_timed() {
+fn a_path_from_a_flip_flop_with_a_constant_input_is_timed(router: &str) {
     let workspace = Workspace::of("sticky-flag");
     let estimate = estimate(&workspace);
-    let route = || workspace.frazil(&format!("route {PLACED} --asc {BITSTREAM}")).exits_with(1);
+    let command = format!("route {PLACED} --asc {BITSTREAM} {}", router_flag(router));
+    let route = || workspace.frazil(&command).exits_with(1);
     let routed = number_before(&route(), " MHz routed");
     assert!((routed / estimate - 1.0).abs() < 0.1, "{routed} MHz, for about {estimate}");
-    assert_mentions(&workspace.route_and_simulate().succeeds(), &["agrees"]);
+    workspace.route_by(router, "").succeeds();
+    assert_mentions(&workspace.simulate().succeeds(), &["agrees"]);
 
     // As the first release wrote it.
     workspace.edit_json(PLACED, |placed| {
@@ -43,10 +44,15 @@ fn icetime_follows_the_carry_out((width, result): (usize, &str)) {
     let placed = workspace.json(PLACED);
     let is_top = |cell| kind(cell) == "ICESTORM_LC" && site(cell).ends_with("lc7");
     assert!(cells(&placed).any(|(_, cell)| is_top(cell) && bit(cell, "COUT").is_u64()));
-    workspace.route("").succeeds();
-    let said = workspace.run("icetime", ["-d", "hx1k", "-i", BITSTREAM]).succeeds();
-    let timed = number_before(&said, " MHz)");
-    assert!((timed / estimate - 1.0).abs() < 0.12, "{timed} MHz, for about {estimate}");
+    for router in [OWN_ROUTER, NEXTPNR] {
+        workspace.route_by(router, "").succeeds();
+        let said = workspace.run("icetime", ["-d", "hx1k", "-i", BITSTREAM]).succeeds();
+        let timed = number_before(&said, " MHz)");
+        assert!(
+            (timed / estimate - 1.0).abs() < 0.12,
+            "{router}: {timed} MHz, for about {estimate}"
+        );
+    }
 }
 
 test_each!(icetime_follows_the_carry_out {

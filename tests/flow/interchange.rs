@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::netlist::{bit, cells, cells_mut, kind, pad, parameter, site};
+use crate::support::netlist::{bit, cells, cells_mut, kind, pad, parameter, site, top};
 use crate::support::workspace::{INPUT, PINS, PLACED, Workspace};
 use crate::support::{NEW_YOSYS, NEXTPNR, OLD_NEXTPNR, assert_mentions, test_each};
 
@@ -29,6 +29,23 @@ test_each!(nextpnrs_output_can_be_placed_again {
     packed_by_the_new: (crate::support::NEXTPNR, "--pack-only", "long-chain"),
     placed_by_the_new: (crate::support::NEXTPNR, "--no-route", "uart"),
     routed_by_the_new: (crate::support::NEXTPNR, "", "pad-kinds"),
+});
+
+fn nextpnrs_placement_can_be_routed((version, stop, design): (&str, &str, &str)) {
+    let workspace = Workspace::of(design);
+    workspace.nextpnr(version, &format!("{stop} --write {PLACED}")).succeeds();
+    workspace.route("--write routed.json").succeeds();
+    assert_mentions(&workspace.simulate().succeeds(), &["agrees"]);
+    let routed = workspace.json("routed.json");
+    for (name, cell) in cells(&workspace.json(PLACED)) {
+        assert_eq!(site(&top(&routed)["cells"][name]), site(cell), "{name}");
+    }
+}
+
+test_each!(nextpnrs_placement_can_be_routed {
+    placed_by_the_old: (OLD_NEXTPNR, "--no-route", "tapped-chain"),
+    routed_by_the_old: (OLD_NEXTPNR, "", "memory"),
+    routed_by_the_new: (NEXTPNR, "", "uart"),
 });
 
 /// nextpnr writes `[9:6]` as `[9:0]` and `[0:2]` as `[2:0]`, so only the names still match.

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::support::netlist::{cells, elements, pad, site};
 use crate::support::workspace::{PINS, PLACED, Workspace};
-use crate::support::{NEXTPNR, assert_mentions, test_each};
+use crate::support::{NEXTPNR, OWN_ROUTER, assert_mentions, router_flag, test_each};
 
 fn wirelength(workspace: &Workspace, flags: &str) -> u64 {
     workspace.report(flags)["wirelength"].as_u64().unwrap()
@@ -99,11 +99,15 @@ fn router_verdict(workspace: &Workspace, clock: &str) -> String {
     log.lines().rfind(is_verdict).unwrap_or_else(|| panic!("no `{clock}` in:\n{log}")).to_owned()
 }
 
-#[test]
-fn each_clocks_target_reaches_the_report_and_the_router() {
+test_each!(each_clocks_target_reaches_the_report_and_the_router {
+    own: OWN_ROUTER,
+    nextpnr: NEXTPNR
+});
+
+fn each_clocks_target_reaches_the_report_and_the_router(router: &str) {
     let workspace = Workspace::of("two-clocks");
     let report = workspace.report("");
-    workspace.route("--log route.log").succeeds();
+    workspace.route_by(router, "--log route.log").succeeds();
     for (name, target) in [("fast", 150.0), ("slow", 10.0)] {
         let mut clocks = elements(&report["clocks"]).iter();
         let clock = clocks.find(|clock| clock["name"].as_str().unwrap().contains(name)).unwrap();
@@ -113,11 +117,14 @@ fn each_clocks_target_reaches_the_report_and_the_router() {
     }
 }
 
-#[test]
-fn a_missed_default_target_fails_the_route() {
+test_each!(a_missed_default_target_fails_the_route { own: OWN_ROUTER, nextpnr: NEXTPNR });
+
+fn a_missed_default_target_fails_the_route(router: &str) {
     let workspace = Workspace::of("split-enables");
     workspace.place("--freq 900").succeeds();
-    workspace.frazil(&format!("route {PLACED} --asc out.asc --log route.log")).exits_with(1);
+    let flags = format!("--asc out.asc --log route.log {}", router_flag(router));
+    workspace.frazil(&format!("route {PLACED} {flags}")).exits_with(1);
+    assert!(!workspace.path("out.asc").exists());
     assert_mentions(&router_verdict(&workspace, "clk"), &["FAIL at 900."]);
 }
 

@@ -7,9 +7,9 @@ use std::fs;
 use serde_json::Value;
 
 use crate::command_line::all_helps;
-use crate::support::assert_mentions;
 use crate::support::designs::project_path;
 use crate::support::workspace::{INPUT, Workspace};
+use crate::support::{NEXTPNR, OWN_ROUTER, assert_mentions};
 
 fn samples() -> Workspace {
     let workspace = Workspace::empty();
@@ -27,7 +27,10 @@ fn the_placed_file_keeps_its_figures_and_routes_to_its_design() {
     for pointer in ["/package", "/utilization", "/wirelength", "/clocks/0/target_mhz"] {
         assert_eq!(now.pointer(pointer).unwrap(), then.pointer(pointer).unwrap());
     }
-    assert_mentions(&workspace.route_and_simulate().succeeds(), &["agrees"]);
+    for router in [OWN_ROUTER, NEXTPNR] {
+        workspace.route_by(router, "").succeeds();
+        assert_mentions(&workspace.simulate().succeeds(), &["agrees"]);
+    }
 }
 
 #[test]
@@ -38,7 +41,8 @@ fn the_other_files_are_read_whole() {
     let lines = workspace.read("edges.txt");
     assert!(lines.lines().skip(1).all(|line| now.lines().any(|it| it == line)), "{now}");
 
-    let flags = "--lp384 --pcf design.pcf --start positions.csv --regions regions.txt -q";
+    let flags =
+        "--lp384 --package qn32 --pcf design.pcf --start positions.csv --regions regions.txt -q";
     assert_eq!(workspace.frazil(&format!("place {INPUT} {flags} -o now.json")).succeeds(), "");
 
     // Wise's butterfly has a knock-knee.

@@ -3,15 +3,16 @@
 //! Programs get relative paths, as the WebAssembly builds of Yosys and nextpnr require.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
 
-use super::YOSYS;
 use super::designs::{Design, project_path};
+use super::{YOSYS, router_flag};
 
+pub const FRAZIL: &str = env!("CARGO_BIN_EXE_frazil");
 pub const FRAZIL_ICE40: &str = env!("CARGO_BIN_EXE_frazil-ice40");
 pub const INPUT: &str = "design.json";
 pub const PINS: &str = "design.pcf";
@@ -85,6 +86,10 @@ impl Workspace {
         fs::read_to_string(self.path(file)).unwrap_or_else(|cause| panic!("{file}: {cause}"))
     }
 
+    pub fn bytes(&self, file: &str) -> Vec<u8> {
+        fs::read(self.path(file)).unwrap_or_else(|cause| panic!("{file}: {cause}"))
+    }
+
     pub fn write(&self, file: &str, text: &str) {
         fs::write(self.path(file), text).unwrap();
     }
@@ -112,6 +117,8 @@ impl Workspace {
     pub fn run<'a>(&self, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Outcome {
         let mut command = Command::new(program);
         command.args(arguments).current_dir(self.folder.path());
+        // The router is for each test to choose.
+        command.env_remove("FRAZIL_NEXTPNR");
         let output = command.output().unwrap_or_else(|cause| {
             panic!("cannot run `{program}` ({cause}); run `make test`, which installs the tools")
         });
@@ -120,7 +127,18 @@ impl Workspace {
     }
 
     pub fn frazil(&self, arguments: &str) -> Outcome {
-        self.run(env!("CARGO_BIN_EXE_frazil"), arguments.split_whitespace())
+        self.run(FRAZIL, arguments.split_whitespace())
+    }
+
+    /// Runs one of frazil's programs where it can find no other: neither on `PATH` nor beside it.
+    pub fn run_alone(&self, program: &str, arguments: &str) -> Outcome {
+        let alone = format!("alone/{}", Path::new(program).file_name().unwrap().display());
+        if !self.path(&alone).exists() {
+            fs::create_dir_all(self.path("alone")).unwrap();
+            // Unlike a symbolic link, this does not lead back to the folder of the build.
+            fs::hard_link(program, self.path(&alone)).unwrap();
+        }
+        self.run("env", ["-i", "PATH=", &alone].into_iter().chain(arguments.split_whitespace()))
     }
 
     /// Runs the whole of nextpnr on [`INPUT`].
@@ -139,9 +157,18 @@ impl Workspace {
         self.json("report.json")
     }
 
-    /// From [`PLACED`] to [`BITSTREAM`].
+    /// From [`INPUT`] to `design.bin`.
+    pub fn build(&self, flags: &str) -> Outcome {
+        self.frazil(&format!("build {INPUT} {} {flags}", self.target))
+    }
+
+    /// From [`PLACED`] to [`BITSTREAM`], with frazil's router.
     pub fn route(&self, flags: &str) -> Outcome {
         self.frazil(&format!("route {PLACED} --asc {BITSTREAM} --timing-allow-fail {flags}"))
+    }
+
+    pub fn route_by(&self, router: &str, flags: &str) -> Outcome {
+        self.route(&format!("{} {flags}", router_flag(router)))
     }
 
     /// Routes, and then runs the bitstream beside [`INPUT`].
