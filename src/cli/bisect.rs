@@ -55,8 +55,8 @@ impl Bisect {
         let is_exact = bound.width >= cut;
         let report = json!({
             "format_version": 1, "nodes": nodes, "edges": edges, "cut": cut, "lower_bound": bound.width,
-            "proof": bound.proof, "is_exact": is_exact, "min_tracks": layout.map(|it| it.0),
-            "min_area": layout.map(|it| it.1 as f64),
+            "proof": bound.proof, "is_exact": is_exact, "least_tracks": layout.map(|it| it.0),
+            "least_area": layout.map(|it| it.1 as f64),
         });
         write_if(&self.report, || as_json(&report))?;
         let [cut, least] = [cut, bound.width].map(|weight| weight as f32);

@@ -120,6 +120,11 @@ impl Die {
         Some(Site::new(Resource::Io, *self.block_at(site)?.pads.get(port)?))
     }
 
+    /// The number of blocks of a kind, by its name in the database.
+    pub fn count_of_kind(&self, kind: &str) -> usize {
+        self.blocks.iter().filter(|block| block.kind == kind).count()
+    }
+
     /// The pads of all blocks of a kind, by its name in the database.
     pub fn pads_of_kind(&self, kind: &str) -> impl Iterator<Item = Site> {
         let blocks = self.blocks.iter().filter(move |block| block.kind == kind);

@@ -202,6 +202,12 @@ impl Device {
         self.pins().find(|&(_, site)| site == pad).map(|(name, _)| name)
     }
 
+    /// Only the left bank has them, if there is one, and they need both pins of their tile.
+    pub(crate) fn takes_differential_input(&self, pad: Site) -> bool {
+        let is_pair = pad.index == 0 && self.has_site(pad.twin_pad());
+        is_pair && (pad.tile.x == 0 || self.pins().all(|(_, other)| other.tile.x != 0))
+    }
+
     /// Every site of a resource that this package can use, in a fixed order.
     pub(crate) fn sites(&self, resource: Resource) -> Vec<Site> {
         let die = self.die();

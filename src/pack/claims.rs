@@ -65,11 +65,11 @@ impl Claims {
         let die = fabric.design.device.die();
         let sites =
             (0..GLOBAL_NETWORKS).filter_map(|network| die.global_pad(network)).collect_vec();
-        // An LVDS input sits at `io0`.
+        let device = fabric.design.device;
         let standard = fabric.blocks[pad].parameters.text("IO_STANDARD");
         let is_differential = standard == Some("SB_LVDS_INPUT");
         let is_open = |site: Site| {
-            (site.index == 0 || !is_differential)
+            (!is_differential || device.takes_differential_input(site))
                 && !self.closed_pads.contains(&site)
                 && die.global_network(site).is_some_and(|network| self.owner(network).is_none())
         };

@@ -44,12 +44,17 @@ struct Terminal<'a> {
 impl<'a> NextpnrView<'a> {
     /// Each type of cell that the device has, with the sites used and available.
     fn utilization(&self) -> impl Iterator<Item = (&'static str, usize, usize)> {
-        let usage = |it: Resource| {
-            (it.cell_type(), self.design.cells_of(it).count(), self.design.device.sites(it).len())
+        let device = self.design.device;
+        let usage = move |it: Resource| {
+            (it.cell_type(), self.design.cells_of(it).count(), device.sites(it).len())
         };
         // nextpnr lists the RAMs second.
         let rank = |it: &Resource| (!matches!(it, Resource::Logic | Resource::Ram), *it);
-        Resource::all().sorted_by_key(rank).map(usage).filter(|&(.., available)| available > 0)
+        // It also lists blocks that no cell takes.
+        let idle = [("IO_I3C", "io_i3c"), ("SMCCLK", "smcclk")]
+            .map(|(cell_type, kind)| (cell_type, 0, device.die().count_of_kind(kind)));
+        let all = Resource::all().sorted_by_key(rank).map(usage).chain(idle);
+        all.filter(|&(.., available)| available > 0)
     }
 
     pub fn utilization_lines(&self) -> Vec<String> {

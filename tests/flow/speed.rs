@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::netlist::{bit, cells, cells_mut, kind, parameter};
 use crate::support::proof::prove_equivalence;
 use crate::support::workspace::{PLACED, Workspace};
-use crate::support::{assert_mentions, test_each};
+use crate::support::{NEXTPNR, assert_mentions, test_each};
 
 fn estimate(workspace: &Workspace, flags: &str) -> f64 {
     workspace.report(flags)["clocks"][0]["estimated_mhz"].as_f64().unwrap()
@@ -52,10 +52,18 @@ fn the_changed_netlist_is_equal_simulates_and_is_as_fast_as_estimated(effort: &s
     prove_equivalence(&workspace).unwrap();
     assert_mentions(&workspace.route_and_simulate().succeeds(), &["agrees"]);
 
-    let said = workspace.route("").succeeds();
-    let routed: f64 =
-        said.split(" MHz routed").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
-    assert!((estimate / routed - 1.0).abs() < 0.1, "{estimate} MHz estimated, {routed} MHz routed");
+    let routed_mhz = |flags: &str| -> f64 {
+        let said = workspace.route(flags).succeeds();
+        said.split(" MHz routed").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap()
+    };
+    // The estimate has nextpnr's delays, which overrate cascades and short spans.
+    let theirs = routed_mhz(&format!("--nextpnr {NEXTPNR}"));
+    assert!((estimate / theirs - 1.0).abs() < 0.1, "{estimate} MHz estimated, {theirs} MHz routed");
+    let ours = routed_mhz("");
+    assert!(
+        (0.97..1.2).contains(&(ours / estimate)),
+        "{estimate} MHz estimated, {ours} MHz routed"
+    );
 }
 
 test_each!(the_changed_netlist_is_equal_simulates_and_is_as_fast_as_estimated {

@@ -134,14 +134,12 @@ fn set_controls(configuration: &mut Configuration, pad: Site, controls: PinContr
     }
 }
 
-/// Whether one of its registers has an effect.
+/// Whether its mode selects an output register, or an input register is read.
 fn uses_clock(placed: &Placed, pad: &PlacedBlock) -> bool {
-    const OUTPUT_DRIVER: u64 = 0b11_0000;
     let pin_type = PinType::of(pad.block);
-    let can_drive = pin_type.0 & OUTPUT_DRIVER != 0;
     let clocks_output = pin_type.registers_data() || pin_type.registers_enable();
     let clocks_input = pin_type.registers_input() && placed.is_read(pad.block, "D_IN_0");
-    (can_drive && clocks_output) || clocks_input || placed.is_read(pad.block, "D_IN_1")
+    clocks_output || clocks_input || placed.is_read(pad.block, "D_IN_1")
 }
 
 /// The pads of a tile share the edge. One without a clock follows its twin.

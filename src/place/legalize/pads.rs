@@ -75,11 +75,8 @@ impl Ring<'_> {
         Some((*twin, needs.conflict_with(twin_needs)?))
     }
 
-    /// Only the left bank has differential inputs, and they need both pins of their tile.
     fn suits(&self, needs: PadNeeds, site: Site) -> bool {
-        let is_pair = site.index == 0 && self.sites.contains(&site.twin_pad());
-        let has_left_bank = self.sites.iter().any(|site| site.tile.x == 0);
-        !needs.differential || (is_pair && (site.tile.x == 0 || !has_left_bank))
+        !needs.differential || self.design.device.takes_differential_input(site)
     }
 
     fn open_sites(&self, needs: PadNeeds) -> impl Iterator<Item = Site> {

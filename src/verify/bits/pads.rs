@@ -143,7 +143,11 @@ fn check_buffer(pad: Placed, is_read: bool, ledger: &mut Ledger, violations: &mu
     let lvds = Field::of(ledger.fabric, tile, "IoCtrl.LVDS");
     let standard = pad.cell.parameters.get("IO_STANDARD");
     let is_lvds = standard.and_then(|it| it.as_string()).is_some_and(|it| it == "SB_LVDS_INPUT");
-    if is_read || is_lvds {
+    if is_lvds && !is_read {
+        // A receiver that nothing reads stays off, and its pins are as unused ones.
+        return;
+    }
+    if is_read {
         ledger.expect_field(pad, (tile, lvds), is_lvds.into(), violations);
     }
 
