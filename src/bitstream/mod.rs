@@ -6,6 +6,8 @@
 mod asc;
 mod binary;
 mod configure;
+#[cfg(any(test, fuzzing))]
+mod either;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -13,21 +15,12 @@ mod trace;
 pub use asc::{from_asc, to_asc};
 pub use binary::{from_bin, to_bin};
 pub use configure::configure;
+#[cfg(any(test, fuzzing))]
+pub use either::read;
 pub use trace::trace;
 
 use crate::device::Tile;
 use crate::device::fabric::{Fabric, Pattern};
-#[cfg(any(test, fuzzing))]
-use crate::{base::error::Result, base::text, design::Configuration};
-
-/// Reads either format.
-#[cfg(any(test, fuzzing))]
-pub fn read(bytes: &[u8]) -> Result<Configuration> {
-    match binary::is_binary(bytes) {
-        true => from_bin(bytes),
-        false => from_asc(&text::decode(bytes.to_vec())),
-    }
-}
 
 /// Every tile that has bits, row by row from the bottom.
 fn tiles(fabric: &Fabric) -> impl Iterator<Item = (Tile, &Pattern)> {

@@ -4,6 +4,7 @@ use super::binary::Layout;
 use super::*;
 use crate::base::error::ErrorKind;
 use crate::base::numeric::stream;
+use crate::design::Configuration;
 use crate::design::{Block, Cell, CellKind, Design, LogicCell, Lut, Placement};
 use crate::device::fabric::{ExtraBit, Pip, WireId};
 use crate::device::{Device, Resource, Site};

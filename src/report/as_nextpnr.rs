@@ -64,15 +64,15 @@ impl<'a> NextpnrView<'a> {
         ["Device utilisation:".to_owned()].into_iter().chain(self.utilization().map(line)).collect()
     }
 
-    pub fn frequency_line(&self, clock: &RoutedClock) -> String {
+    /// nextpnr takes each net of a clock for a clock.
+    pub fn frequency_lines(&self, clock: &RoutedClock) -> Vec<String> {
         let timing = clock.timing;
         let verdict = if timing.is_met() { "PASS" } else { "FAIL" };
-        let name = self.net_names[timing.clock];
-        format!(
-            "Max frequency for clock '{name}': {:.2} MHz ({verdict} at {:.2} MHz)",
-            timing.mhz(),
-            timing.target_mhz
-        )
+        let figures =
+            format!("{:.2} MHz ({verdict} at {:.2} MHz)", timing.mhz(), timing.target_mhz);
+        let line =
+            |&net: &NetId| format!("Max frequency for clock '{}': {figures}", self.net_names[net]);
+        clock.nets.iter().map(line).collect()
     }
 
     pub fn path_lines(&self, clock: &RoutedClock) -> Vec<String> {
@@ -108,7 +108,7 @@ impl<'a> NextpnrView<'a> {
         let fmax = |clock: &RoutedClock| {
             let figures =
                 json!({ "achieved": clock.timing.mhz(), "constraint": clock.timing.target_mhz });
-            (self.net_names[clock.timing.clock], figures)
+            clock.nets.iter().map(|&net| (self.net_names[net], figures.clone())).collect_vec()
         };
         let path = |RoutedClock { critical_path: path, .. }: &RoutedClock| {
             let [from, to] =
@@ -117,7 +117,7 @@ impl<'a> NextpnrView<'a> {
         };
         let report = json!({
             "critical_paths": self.timing.clocks.iter().map(path).collect::<Vec<_>>(),
-            "fmax": self.timing.clocks.iter().map(fmax).collect::<BTreeMap<_, _>>(),
+            "fmax": self.timing.clocks.iter().flat_map(fmax).collect::<BTreeMap<_, _>>(),
             "utilization": self.utilization().map(usage).collect::<BTreeMap<_, _>>(),
         });
         format!("{report}\n")

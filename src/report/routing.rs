@@ -136,7 +136,7 @@ impl RoutingReport {
 
 impl RoutedClock {
     fn new(design: &Design, placement: &Placement, clock: &timing::RoutedClock) -> Self {
-        let timing::RoutedClock { timing, critical_path: path, hold_violations } = clock;
+        let timing::RoutedClock { timing, critical_path: path, hold_violations, .. } = clock;
         let step = |hop: &Hop| PathStep {
             net: hop.net.map(|net| design.user_name(net).to_owned()),
             source: hop.net.and_then(|net| design.nets[net].source.as_deref()).and_then(own_source),

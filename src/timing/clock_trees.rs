@@ -52,6 +52,10 @@ impl ClockTrees {
         self.branches.get(&net).map_or(net, |branch| branch.clock)
     }
 
+    pub fn nets_of(&self, clock: NetId) -> impl Iterator<Item = NetId> {
+        self.branches.iter().filter(move |(_, branch)| branch.clock == clock).map(|(&net, _)| net)
+    }
+
     /// A clock that is one global network has none.
     pub fn may_have_skew(&self, wiring: &Wiring) -> bool {
         self.branches.iter().any(|(&net, branch)| branch.clock != net || !wiring.is_global(net))

@@ -2,7 +2,7 @@
 
 use super::skew::HoldCheck;
 use super::{ClockTiming, ClockTrees, DelayModel, Path, SwitchDelays, Timer};
-use crate::design::{Design, Pin, Placement, Routing, Wiring};
+use crate::design::{Design, NetId, Pin, Placement, Routing, Wiring};
 use crate::device::fabric::{Fabric, SwitchClass, WireId};
 use crate::device::{Picoseconds, Tile};
 
@@ -13,6 +13,8 @@ pub struct RoutedTiming {
 
 pub struct RoutedClock {
     pub timing: ClockTiming,
+    /// The nets that carry it to its registers.
+    pub nets: Vec<NetId>,
     pub critical_path: Path,
     /// The worst first.
     pub hold_violations: Vec<HoldCheck>,
@@ -22,8 +24,9 @@ impl RoutedTiming {
     /// In the same form, for a design that is only placed.
     pub fn estimated(design: &Design, placement: &Placement) -> Self {
         let timer = Timer::of_placement(design, placement);
-        let clock = |(timing, critical_path)| RoutedClock {
+        let clock = |(timing, critical_path): (ClockTiming, Path)| RoutedClock {
             timing,
+            nets: vec![timing.clock],
             critical_path,
             hold_violations: Vec::new(),
         };
@@ -57,7 +60,8 @@ impl RoutedTiming {
             let (timing, critical_path) =
                 if with.0.period > without.0.period { with } else { without };
             hold_violations.sort_by(|a, b| a.slack.total_cmp(&b.slack));
-            clocks.push(RoutedClock { timing, critical_path, hold_violations });
+            let nets = trees.nets_of(timing.clock).collect();
+            clocks.push(RoutedClock { timing, nets, critical_path, hold_violations });
         }
         clocks.sort_by(|a, b| b.timing.period_ratio().total_cmp(&a.timing.period_ratio()));
         Self { clocks }

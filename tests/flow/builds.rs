@@ -41,9 +41,9 @@ fn a_netlist_needs_no_other_program() {
 fn the_outputs_go_where_their_names_say() {
     let workspace = Workspace::of("counter");
     workspace.build("-o named.bin --asc beside.asc").succeeds();
-    workspace.build("-o text.asc").succeeds();
+    assert_mentions(&workspace.build("-o text.asc").exits_with(2), &["--asc"]);
     assert!(!workspace.path(BIN).exists());
-    assert!(workspace.read("text.asc") == workspace.read("beside.asc"));
+    assert!(workspace.read("beside.asc").contains(".logic_tile"));
 
     workspace.run("gzip", [INPUT]).succeeds();
     workspace.frazil(&format!("build {INPUT}.gz {}", workspace.target)).succeeds();

@@ -22,6 +22,12 @@ fn alone(kind: &str, parameters: &Value) -> Workspace {
         let net = match port.as_str() {
             "PACKAGE_PIN" | "PACKAGEPIN" if shape["direction"] == "inout" => netlist.inout(),
             "PACKAGEPIN" => netlist.input("reference"),
+            // An input register or an LVDS receiver that nothing reads has no bits.
+            "D_IN_0" | "DIN0" => {
+                let net = netlist.net();
+                netlist.output("read", &net);
+                net
+            }
             _ if is_clock => netlist.input("clock"),
             _ => continue,
         };

@@ -25,7 +25,9 @@ impl Transcript {
         let report = routed.routing_report();
         for (clock, named) in routed.timing.clocks.iter().zip(&report.clocks) {
             let label = if clock.timing.is_met() { "Info" } else { failure };
-            lines.push(printable(&format!("{label}: {}", view.frequency_line(clock))));
+            for line in view.frequency_lines(clock) {
+                lines.push(printable(&format!("{label}: {line}")));
+            }
             if let Some(worst) = named.hold_violations.first() {
                 lines.push(printable(&format!(
                     "{failure}: Hold/min time violation for clock '{}': {} ns from {} to {}",
