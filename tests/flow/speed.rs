@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::netlist::{bit, cells, cells_mut, kind, parameter};
+use crate::support::netlist::{bit, cells, cells_mut, kind, parameter, site};
 use crate::support::proof::prove_equivalence;
 use crate::support::workspace::{PLACED, Workspace};
 use crate::support::{NEXTPNR, assert_mentions, test_each};
@@ -27,6 +27,8 @@ fn has_locked_pins(_: &str, cell: &Value) -> bool {
     kind(cell) == "ICESTORM_LC"
         && parameter(cell, "CARRY_ENABLE") == 1
         && !bit(cell, "COUT").is_u64()
+        // There it is on for icetime's sake.
+        && !site(cell).ends_with("lc0")
 }
 
 #[test]
