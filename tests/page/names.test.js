@@ -50,7 +50,8 @@ testPage("hostile names stay text", PAGE, async (page) => {
     const shown = await page.textContent(selector);
     assert.ok(shown.includes(text), `${selector}: ${shown}`);
   }
-  assert.equal(await page.locator("script, img, b, i").count(), 2);
+  // The data, the import map and the start of the modules.
+  assert.equal(await page.locator("script, img, b, i").count(), 3);
 });
 
 testPage("only Verilog files are quoted", PAGE, async (page) => {
