@@ -60,6 +60,7 @@ class Generator:
         self.carries: list[Bit] = []
         # What is sure to reach a pin.
         self.watched: list[Bit] = []
+        self.globals: list[Bit] = []
 
     def net(self) -> Bit:
         self.last_net += 1
@@ -204,7 +205,9 @@ class Generator:
 
     def add_buffer(self) -> None:
         inputs = self.any_inputs("USER_SIGNAL_TO_GLOBAL_BUFFER")
-        self.cell("SB_GB", {}, inputs, self.new_outputs("GLOBAL_BUFFER_OUTPUT"))
+        outputs = self.new_outputs("GLOBAL_BUFFER_OUTPUT")
+        self.globals += outputs["GLOBAL_BUFFER_OUTPUT"]
+        self.cell("SB_GB", {}, inputs, outputs)
 
     def add_outputs(self) -> None:
         """Parities keep most of the logic alive, and carry any fault in it to a pin."""
@@ -247,6 +250,8 @@ def random_netlist(rng: Random, capacity: Capacity) -> dict[str, Any]:
         generator.add_piece()
     generator.add_chain(rng.randint(1, pieces), tap_chance=0)
     controls = [generator.any_bit(), generator.any_bit(), generator.reset]
+    # No global network reaches both enables and resets, and frazil refuses a buffer that must.
+    controls = [generator.reset if bit in generator.globals else bit for bit in controls]
     for state in states:
         generator.add_flip_flop(state, controls)
     generator.add_outputs()
