@@ -7,6 +7,7 @@ use super::{Placed, retry};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::files;
 use crate::base::progress::{Observer, Stage};
+use crate::bitstream;
 use crate::constraints::Constraints;
 use crate::design::{Configuration, Routing};
 use crate::device::Device;
@@ -17,7 +18,7 @@ use crate::place::options::Options;
 use crate::report::{Report, RoutingReport};
 use crate::route::{self, Outcome};
 use crate::timing::RoutedTiming;
-use crate::{bitstream, verify};
+use crate::verify;
 
 const OUR_FAULT: &str =
     "unless the placed file was edited, this is a fault in frazil: please report it";
