@@ -9,8 +9,7 @@ use super::placing::PlacingFlags;
 use super::sign_off::SignOffFlags;
 use super::terminal::{self, Terminal};
 use crate::base::files::has_extension;
-use crate::flow::retry;
-use crate::{Observer, Stage};
+use crate::{Observer, Stage, flow};
 
 /// Place and route a design, and write its bitstream
 #[derive(clap::Args)]
@@ -37,10 +36,10 @@ impl Build {
         let terminal = Terminal::new();
         let task =
             self.placing.read(self.asc.iter().chain(&self.write).chain([&bin]), &terminal)?;
-        let routed = retry::until_routed(&task.options, &terminal, |options, observer| {
+        let routed = flow::build_with(&task.options, &terminal, |options, observer| {
             let placed = task.place(options, observer)?;
             self.sign_off.judge_loops(&placed)?;
-            crate::route(placed, options.seed, observer)
+            Ok(placed)
         })?;
 
         terminal.stage(Stage::Write);

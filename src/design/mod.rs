@@ -23,7 +23,7 @@ pub use cell::{
 };
 pub use clocks::{FalsePath, USABLE_MHZ, global_outputs};
 pub use configuration::{Configuration, RamContents};
-pub use dsp::DSP_LINKS;
+pub use dsp::DspLink;
 pub use globals::Control;
 pub use lut::Lut;
 pub use pad::{PadConflict, PadNeeds, PinType};

@@ -9,6 +9,7 @@ mod routed;
 pub mod via_nextpnr;
 
 pub use placed::Placed;
+pub(crate) use routed::build_with;
 pub use routed::{Routed, build, route};
 
 use crate::base::error::Result;

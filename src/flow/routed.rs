@@ -43,9 +43,19 @@ pub fn build(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Routed> {
+    build_with(options, observer, |options, observer| {
+        super::place(netlist, device, constraints, options, observer)
+    })
+}
+
+/// Like [`build`], for a caller that has its own way to place, or that checks each placement.
+pub(crate) fn build_with(
+    options: &Options,
+    observer: &dyn Observer,
+    mut place: impl FnMut(&Options, &dyn Observer) -> Result<Placed>,
+) -> Result<Routed> {
     retry::until_routed(options, observer, |options, observer| {
-        let placed = super::place(netlist, device, constraints, options, observer)?;
-        route(placed, options.seed, observer)
+        route(place(options, observer)?, options.seed, observer)
     })
 }
 

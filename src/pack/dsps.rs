@@ -4,13 +4,9 @@ use itertools::Itertools;
 
 use super::fabric::{BlockPrimitive, Fabric, Signal};
 use crate::base::error::{Error, Result};
-use crate::design::{DSP_LINKS, NetId};
+use crate::design::{DspLink, NetId};
 use crate::device::Resource;
 use crate::netlist::Value;
-
-/// The values of two parameters that make the lower half read the DSP below.
-const CARRY_FROM_BELOW: u64 = 2;
-const SIGN_FROM_BELOW: u64 = 3;
 
 /// Leaves on those ports only the nets that the wires can carry.
 pub fn settle_links(fabric: &mut Fabric) -> Result<()> {
@@ -19,12 +15,12 @@ pub fn settle_links(fabric: &mut Fabric) -> Result<()> {
     if dsps.is_empty() {
         return Ok(());
     }
-    for (output, input) in DSP_LINKS {
+    for link @ DspLink { output, input, .. } in DspLink::ALL {
         let offered = nets_on(fabric, &dsps, output);
         for &dsp in &dsps {
             let dsp = &mut fabric.blocks[dsp];
             if !dsp.signal(input).net().is_some_and(|net| offered.contains(&net)) {
-                unlink(dsp, output, input)?;
+                unlink(dsp, link)?;
             }
         }
         let taken = nets_on(fabric, &dsps, input);
@@ -48,17 +44,13 @@ fn nets_on(fabric: &Fabric, dsps: &[usize], port: &str) -> Vec<NetId> {
 
 /// Disconnects an input that no DSP drives. If the mode selected it all the same, the chip would
 /// read whichever DSP happens to sit below.
-fn unlink(dsp: &mut BlockPrimitive, output: &str, input: &str) -> Result<()> {
+fn unlink(dsp: &mut BlockPrimitive, link: DspLink) -> Result<()> {
+    let DspLink { output, input, selector, .. } = link;
     let signal = dsp.take(input);
-    let is_carry = input == "ACCUMCI";
-    let (selector, from_below) = match is_carry {
-        true => ("BOTADDSUB_CARRYSELECT", CARRY_FROM_BELOW),
-        false => ("BOTADDSUB_LOWERINPUT", SIGN_FROM_BELOW),
-    };
-    if dsp.parameters.number(selector) != Some(from_below) {
+    if !link.is_selected_by(&dsp.parameters) {
         return Ok(());
     }
-    if is_carry && signal.net().is_none() {
+    if link == DspLink::CARRY && signal.net().is_none() {
         // The selector's first two values are the constants.
         dsp.parameters.set(selector, Value::bits((signal == Signal::Constant(true)).into(), 2));
         return Ok(());

@@ -115,7 +115,7 @@ impl<'a> Negotiation<'a> {
     /// The inner error has a tile for each wire that stayed overused.
     pub fn run(mut self) -> Result<Result<Solution, Vec<Tile>>> {
         self.time_by_estimate();
-        self.reroute(|_, _| true)?;
+        self.reroute(|_| true)?;
         let overused = self.negotiate(Effort::first())?;
         if !overused.is_empty() {
             return Ok(Err(overused
@@ -138,7 +138,7 @@ impl<'a> Negotiation<'a> {
             if round == MAX_ROUNDS || (!has_gained && too_fast.is_empty()) {
                 break;
             }
-            self.reroute(|_, sink| too_fast.binary_search(&sink).is_ok())?;
+            self.reroute(|sink| too_fast.binary_search(&sink).is_ok())?;
             if !self.negotiate(later_effort)?.is_empty() {
                 break;
             }
@@ -195,11 +195,11 @@ impl<'a> Negotiation<'a> {
         Ok(count)
     }
 
-    fn reroute(&mut self, is_chosen: impl Fn(&Self, SinkId) -> bool) -> Result<()> {
+    fn reroute(&mut self, is_chosen: impl Fn(SinkId) -> bool) -> Result<()> {
         for position in 0..self.order.len() {
             let net = self.order[position];
             let sinks =
-                self.problem.nets[net].sinks().filter(|&sink| is_chosen(self, sink)).collect_vec();
+                self.problem.nets[net].sinks().filter(|&sink| is_chosen(sink)).collect_vec();
             if !sinks.is_empty() {
                 self.reroute_net(net, sinks)?;
             }
@@ -212,7 +212,7 @@ impl<'a> Negotiation<'a> {
         let is_critical = |sink: &SinkId| self.slacks[*sink] < NEAR_CRITICAL;
         let critical = self.leaves.keys().filter(is_critical).collect_vec();
         let before = critical.iter().map(|&sink| self.delay_of(sink)).collect_vec();
-        self.reroute(|this, sink| this.slacks[sink] < NEAR_CRITICAL)?;
+        self.reroute(|sink| critical.binary_search(&sink).is_ok())?;
         let has_gained =
             |(&sink, before): (&SinkId, Picoseconds)| self.delay_of(sink) < before - TOLERANCE;
         Ok(critical.iter().zip(before).any(has_gained))

@@ -8,7 +8,7 @@ use typed_index_collections::TiVec;
 use crate::base::csr::Csr;
 use crate::base::error::{Error, Result};
 use crate::base::ids::id;
-use crate::design::{DSP_LINKS, Design, LogicCell, NetId, Pin, Placement, Port, Wiring};
+use crate::design::{Design, DspLink, LogicCell, NetId, Pin, Placement, Port, Wiring};
 use crate::device::fabric::{Fabric, LocalWire, Segment, WireId};
 use crate::device::{Picoseconds, Tile};
 
@@ -111,7 +111,7 @@ impl Builder<'_> {
     fn add_net(&mut self, net: NetId) -> Result<()> {
         let Some(driver) = self.wiring.driver(net) else { return Ok(()) };
         // Neighbouring DSPs are joined without a switch.
-        if DSP_LINKS.iter().any(|&(output, _)| self.port_name(driver) == output) {
+        if DspLink::ALL.iter().any(|link| self.port_name(driver) == link.output) {
             return Ok(());
         }
         let source = self.wire_of(self.segment(driver)?);

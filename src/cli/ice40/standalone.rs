@@ -8,8 +8,7 @@ use super::{Transcript, review_placement};
 use crate::cli::outputs::write_if;
 use crate::cli::terminal::Notes;
 use crate::external::nextpnr::Original;
-use crate::flow::{self, retry};
-use crate::{Observer, Options, Placed};
+use crate::{Observer, Options, Placed, flow};
 
 /// Like nextpnr, it writes the files even if a clock has missed its target. Returns the exit code.
 pub fn place_and_route(
@@ -31,9 +30,7 @@ pub fn place_and_route(
     if flags.no_route {
         return deliver_placement(&place(options, journal)?, flags, journal);
     }
-    let routed = retry::until_routed(options, journal, |options, observer| {
-        flow::route(place(options, observer)?, options.seed, observer)
-    })?;
+    let routed = flow::build_with(options, journal, place)?;
 
     let allows_failure = flags.others.has("--timing-allow-fail") && !flags.warnings_are_errors;
     let transcript = Transcript::of(&routed, allows_failure);

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Nextpnr;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Observer;
+use crate::design::DspLink;
 use crate::device::Device;
 use crate::netlist::{Bit, Cell, Direction, Netlist};
 
@@ -65,14 +66,11 @@ pub fn refuse_in_own_packing(
 /// nextpnr leaves the selector as it is, so the chip would read whichever DSP sits below.
 fn refuse_loose_dsp_links(netlist: &Netlist) -> Result<()> {
     let dsps = || netlist.cells.iter().filter(|cell| cell.kind == "SB_MAC16");
-    let links = [
-        ("ACCUMCO", "ACCUMCI", "BOTADDSUB_CARRYSELECT", 2),
-        ("SIGNEXTOUT", "SIGNEXTIN", "BOTADDSUB_LOWERINPUT", 3),
-    ];
-    for (dsp, (output, input, selector, from_below)) in itertools::iproduct!(dsps(), links) {
+    for (dsp, link) in itertools::iproduct!(dsps(), DspLink::ALL) {
+        let DspLink { output, input, selector, .. } = link;
         let is_linked =
             dsp.net(input).is_some_and(|net| dsps().any(|it| it.net(output) == Some(net)));
-        if dsp.parameters.number(selector) == Some(from_below) && !is_linked {
+        if link.is_selected_by(&dsp.parameters) && !is_linked {
             let headline =
                 format!("DSP `{}` selects `{input}`, which no other DSP drives", dsp.name);
             return Err(

@@ -15,7 +15,7 @@ use crate::base::progress::Observer;
 use crate::bitstream;
 use crate::external::nextpnr::{Nextpnr, Original};
 use crate::flow::via_nextpnr::{NextpnrRouter, Task};
-use crate::flow::{self, Placed, retry};
+use crate::flow::{self, Placed};
 use crate::netlist::Netlist;
 use crate::place::options::{Options, Placer};
 use crate::report::{Comparison, Entry, Figures, Run};
@@ -137,17 +137,18 @@ impl Contest<'_> {
     fn run_frazil(&self, options: &Options, observer: &dyn Observer) -> Result<(Placed, Figures)> {
         let Original { netlist, device, constraints, .. } = self.original;
         let start = Instant::now();
-        retry::until_routed(options, observer, |options, observer| {
+        let mut placing_time = Duration::ZERO;
+        let routed = flow::build_with(options, observer, |options, observer| {
             let placed = flow::place(netlist, device, constraints, options, observer)?;
             if !self.ignore_loops {
                 placed.report().require_no_loops()?;
             }
-            let placing_time = start.elapsed();
-            let routed = flow::route(placed, options.seed, observer)?;
-            let times = [placing_time, start.elapsed() - placing_time].map(Some);
-            let figures = routed_figures(&routed.placed, &routed.timing, times);
-            Ok((routed.placed, figures))
-        })
+            placing_time = start.elapsed();
+            Ok(placed)
+        })?;
+        let times = [placing_time, start.elapsed() - placing_time].map(Some);
+        let figures = routed_figures(&routed.placed, &routed.timing, times);
+        Ok((routed.placed, figures))
     }
 
     fn run_nextpnr(&self, placer: &str, seed: u64) -> Result<(Placed, Figures)> {
