@@ -20,6 +20,16 @@ from scripts.devices.chipdb import CREDIT, Tile, sections
 # The largest offset between two tiles of any die, plus one.
 REACH = 34
 MULTIPLIERS = ("8X8", "16X16")
+PAD_DELAYS = {
+    "input_buffer": "IO_PAD.PACKAGEPIN.DOUT",
+    "output_buffer": "IO_PAD.DIN.PACKAGEPIN",
+    "to_fabric": "PRE_IO.PADIN.DIN0",
+    "from_fabric": "PRE_IO.DOUT0.PADOUT",
+    "enable_from_fabric": "PRE_IO.OUTPUTENABLE.PADOEN",
+    "latch_to_fabric": "PRE_IO.LATCHINPUTVALUE.DIN0",
+    "input_setup": "PRE_IO.setup.PADIN",
+    "clock_to_buffer": "PRE_IO.OUTPUTCLK.PADOUT",
+}
 
 
 def read_timings(path: Path) -> dict[str, float]:
@@ -149,6 +159,7 @@ def describe_delays(fabric: Fabric, path: Path) -> dict[str, Any]:
         "dsp_adder": [one(f"SB_MAC16_ADS_U_{size}_BYPASS.B.O") for size in ("16P16", "32P32")],
         "dsp_setup_multiplier": [one(f"SB_MAC16_MAC_U_{s}_BYPASS.setup.B") for s in MULTIPLIERS],
         "dsp_setup_adder": one("SB_MAC16_ACC_U_32P32_BYPASS.setup.B"),
+        "pads": {name: round(delays[key]) for name, key in PAD_DELAYS.items()},
         "routed": routed_delays(path),
         **wire_delays(fabric, delays),
     }
@@ -202,6 +213,7 @@ def routed_delays(path: Path) -> dict[str, Any]:
         "lut_setup": [setups["LogicCell40"][f"in{pin}"] for pin in range(4)],
         "enable_setup": setups["LogicCell40"]["ce"],
         "reset_setup": setups["LogicCell40"]["sr"],
+        "reset_recovery": read_checks(path, ("RECOVERY",))["LogicCell40"]["sr"],
         "ledda_clock_to_output": round(max(ledda_outputs, default=0)),
         "block_setups": {kind: setups[cell] for kind, cell in blocks.items()},
         "block_holds": {k: max(holds[cell].values(), default=0) for k, cell in blocks.items()},

@@ -115,6 +115,13 @@ impl Error {
         self
     }
 
+    /// Adds a second way out.
+    pub(crate) fn more_help(mut self, help: &str) -> Self {
+        self.0.help =
+            Some(self.0.help.take().map_or(help.to_owned(), |first| format!("{first}; {help}")));
+        self
+    }
+
     /// For a row of a table. Only the headline of an illegal placement says too little by itself.
     pub(crate) fn in_one_line(&self) -> String {
         let fact = self.0.notes.first().filter(|_| self.0.kind == ErrorKind::Illegal);

@@ -20,6 +20,9 @@ pub const SDC_BRACKET_LEVELS: usize = 16;
 /// Over all uses of variables, since one can be doubled on every line.
 pub const SDC_SUBSTITUTED_BYTES: usize = 1 << 20;
 
+/// The ways in which the paths through one net can be timed, by the exceptions that they have met.
+pub const OVERLAPPING_EXCEPTIONS: usize = 1024;
+
 pub const FLOORPLAN_BLOCKS: usize = 100_000;
 
 /// These two make files of about 50 MB and 20 MB.

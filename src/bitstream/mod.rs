@@ -6,7 +6,7 @@
 mod asc;
 mod binary;
 mod configure;
-#[cfg(any(test, fuzzing))]
+mod decompile;
 mod either;
 #[cfg(test)]
 mod tests;
@@ -15,9 +15,9 @@ mod trace;
 pub use asc::{from_asc, to_asc};
 pub use binary::{from_bin, to_bin};
 pub use configure::configure;
-#[cfg(any(test, fuzzing))]
-pub use either::read;
-pub use trace::trace;
+pub use decompile::decompile;
+pub use either::{is_bitstream, read};
+pub use trace::{trace, trace_pips};
 
 use crate::device::Tile;
 use crate::device::fabric::{Fabric, Pattern};

@@ -10,9 +10,9 @@ use crate::design::{
 use crate::device::fabric::{Fabric, Pip, WireId};
 use crate::device::{CELLS_PER_TILE, Site};
 
-const LUT_INPUTS: [&str; 4] = ["I0", "I1", "I2", "I3"];
+pub const LUT_INPUTS: [&str; 4] = ["I0", "I1", "I2", "I3"];
 /// No route is as long, so a longer one is a loop.
-const MAX_DEPTH: usize = 500;
+pub const MAX_DEPTH: usize = 500;
 
 /// Moves the inputs of each LUT to its physical pins, and adds a cell for each LUT on an empty site
 /// that a net passes through.
@@ -21,7 +21,12 @@ pub fn trace(
     placement: &mut Placement,
     configuration: &Configuration,
 ) -> Result<Routing> {
-    let fabric = configuration.fabric;
+    trace_pips(design, placement, &configuration.pips())
+}
+
+/// Like [`trace`], from the switches that are on.
+pub fn trace_pips(design: &mut Design, placement: &mut Placement, pips: &[Pip]) -> Result<Routing> {
+    let fabric = design.device.fabric();
     let mut nets = FxHashMap::default();
     for (cell, &site) in design.cells.iter().zip(&*placement) {
         for (port, net) in cell.outputs() {
@@ -35,7 +40,7 @@ pub fn trace(
         design,
         placement,
         fabric,
-        drivers: drivers(configuration),
+        drivers: pips.iter().map(|&pip| (fabric.ends(pip).1, pip)).collect(),
         nets,
         originals,
         routing,
@@ -44,23 +49,6 @@ pub fn trace(
         tracer.trace_inputs(id)?;
     }
     Ok(tracer.routing)
-}
-
-fn drivers(configuration: &Configuration) -> FxHashMap<WireId, Pip> {
-    let fabric = configuration.fabric;
-    let mut drivers = FxHashMap::default();
-    for tile in fabric.die.tiles() {
-        let Some(wires) = fabric.try_tile(tile) else { continue };
-        for multiplexer in &wires.pattern.multiplexers {
-            let value = configuration.read(tile, &multiplexer.bits) as u8;
-            let Some(switch) = wires.pattern.selected(multiplexer, value) else { continue };
-            let ends = wires.pattern.switches[switch];
-            if let Some((_, target)) = wires.wire(ends.source).zip(wires.wire(ends.target)) {
-                drivers.insert(target, Pip { tile, switch });
-            }
-        }
-    }
-    drivers
 }
 
 struct Tracer<'a> {
@@ -109,7 +97,7 @@ impl Tracer<'_> {
         let name = &self.design.cells[id].name;
         Error::new(
             ErrorKind::Bitstream,
-            format!("in the bitstream, `{name}` lacks one of its inputs"),
+            format!("the routes do not bring `{name}` all of its inputs"),
         )
     }
 

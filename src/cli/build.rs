@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::outputs::{bin_path, write_if};
 use super::placing::PlacingFlags;
-use super::sign_off::SignOffFlags;
+use super::sign_off::{SignOffFlags, print_groups, print_leading_path};
 use super::terminal::{self, Terminal};
 use crate::base::files::has_extension;
 use crate::{Observer, Stage, flow};
@@ -43,7 +43,8 @@ impl Build {
         })?;
 
         terminal.stage(Stage::Write);
-        let verdict = self.sign_off.judge_timing(routed.routing_report());
+        let timing = &routed.routing_report().timing;
+        let verdict = self.sign_off.judge_timing(timing);
         if verdict.is_ok() {
             routed.write_bin(&bin)?;
             if let Some(path) = &self.asc {
@@ -56,9 +57,8 @@ impl Build {
         report.stages = terminal.finish();
         self.placing.write_reports(routed.placed(), &report)?;
         terminal::print(report)?;
-        if let Some(worst) = routed.routing_report().clocks.first() {
-            terminal::print(format_args!("\n{worst}"))?;
-        }
+        print_groups(timing)?;
+        print_leading_path(timing)?;
         verdict.map_err(|error| error.note(format!("`{}` was not written.", bin.display())))?;
         // The process ends now, which is quicker than freeing these piece by piece.
         std::mem::forget((task, routed));

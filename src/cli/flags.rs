@@ -78,6 +78,28 @@ impl DeviceFlags {
         Ok(device)
     }
 
+    /// A bitstream names only its die, and its package matters only to the names of pins.
+    pub fn resolve_for_die(
+        &self,
+        die: &str,
+        constraints: &Constraints,
+        observer: &dyn Observer,
+    ) -> Result<Device> {
+        let device =
+            Device::new(self.part.unwrap_or(Device::slowest_part(die)), self.package.as_deref())?;
+        if self.part.is_none() && matches!(die, "1k" | "8k") {
+            let part = device.part().to_uppercase();
+            observer.warning(&format!(
+                "no device was named, so this is for the {part}; pass --hx{die} for the faster part"
+            ));
+        }
+        if self.package.is_none() && !constraints.pins.is_empty() {
+            observer
+                .warning(&format!("no --package was named, so the pins are those of the {device}"));
+        }
+        Ok(device)
+    }
+
     /// For work that the package has no bearing on.
     pub fn resolve_part(&self, observer: &dyn Observer) -> Result<Device> {
         match self.part {
@@ -118,7 +140,7 @@ pub struct ConstraintFlags {
     /// Pins (set_io) and clock targets (set_frequency)
     #[arg(long, value_name = "FILE")]
     pcf: Option<PathBuf>,
-    /// Clock targets (create_clock) and false paths (set_false_path)
+    /// Timing constraints: clocks, delays at the pins, and exceptions
     #[arg(long, value_name = "FILE")]
     sdc: Option<PathBuf>,
     /// Clock targets as a script of ctx.addClock lines

@@ -27,6 +27,7 @@ mod sign_off;
 mod source;
 mod synth;
 mod terminal;
+mod timing;
 mod trace;
 mod tuning;
 
@@ -59,6 +60,7 @@ enum Command {
     Build(build::Build),
     Place(place::Place),
     Route(route::Route),
+    Timing(timing::Timing),
     Check(check::Check),
     Compare(compare::Compare),
     Synth(synth::Synth),
@@ -85,6 +87,7 @@ pub fn main() -> ExitCode {
         Command::Build(build) => build.run(),
         Command::Place(place) => place.run(),
         Command::Route(route) => route.run(),
+        Command::Timing(timing) => timing.run(),
         Command::Check(check) => check.run(),
         Command::Compare(compare) => compare.run(),
         Command::Synth(synth) => synth.run(),

@@ -8,13 +8,14 @@ use anyhow::Result;
 use super::flags::ThreadFlags;
 use super::ice40::Transcript;
 use super::outputs::{bin_path, check_outputs, write_if};
-use super::sign_off::SignOffFlags;
+use super::sign_off::{ALLOW_FAIL, SignOffFlags, print_groups, print_leading_path};
 use super::terminal::{self, Notes, Terminal};
-use crate::base::error::{Error, ErrorKind, list_names};
+use crate::base::error::list_names;
 use crate::base::files;
 use crate::external::nextpnr::{Log, Need, Nextpnr};
-use crate::flow::via_nextpnr::{NextpnrRouter, Task};
+use crate::flow::via_nextpnr::{self, NextpnrRouter, Task};
 use crate::pack::json::{self, Stamp};
+use crate::report::{hold_failure, too_slow};
 use crate::{Constraints, Netlist, Options, Placed, bitstream};
 
 /// Route a placement, and write its bitstream
@@ -22,7 +23,7 @@ use crate::{Constraints, Netlist, Options, Placed, bitstream};
 #[command(after_help = "Example:\n  frazil route placed.json --bin top.bin")]
 #[command(group = clap::ArgGroup::new("bitstream").required(true).multiple(true))]
 pub struct Route {
-    /// The output of `frazil place`, which records its own device and clock targets
+    /// The output of `frazil place`, which records its own device and timing constraints
     #[arg(value_name = "PLACED.json")]
     placed: PathBuf,
     /// Write the bitstream for a programmer
@@ -81,10 +82,11 @@ impl Route {
         for clock in &report.clocks {
             print_speed(&clock.name, clock.routed_mhz, clock.target_mhz, clock.is_met)?;
         }
-        if let Some(missed) = report.clocks.first().filter(|clock| !clock.is_met) {
-            terminal::print(format_args!("\n{missed}"))?;
+        print_groups(&report.timing)?;
+        if report.timing.require_setup().is_err() {
+            print_leading_path(&report.timing)?;
         }
-        self.sign_off.judge_timing(report)?;
+        self.sign_off.judge_timing(&report.timing)?;
         write_if(&self.write, || routed.to_netlist().to_json())?;
         if let Some(path) = &self.asc {
             routed.write_asc(path)?;
@@ -99,6 +101,7 @@ impl Route {
         let terminal = Terminal::hushed();
         let nextpnr = Nextpnr::find(self.nextpnr.as_deref(), Need::Recent)?;
         terminal.note(&format!("routing with {}", nextpnr.describe()));
+        via_nextpnr::caution_of_constraints(placed, &terminal);
         let spinner = terminal.spin("routing");
         let mut router =
             NextpnrRouter::new(&nextpnr, self.seed.map(i128::from), self.sign_off.ignore_loops);
@@ -130,20 +133,16 @@ impl Route {
         let missed =
             list_names(clocks.iter().filter(|clock| !clock.is_met()).map(|clock| &clock.name));
         if !missed.is_empty() && !self.sign_off.timing_allow_fail {
-            return Err(Error::new(ErrorKind::Timing, format!("the routed design is too slow for {missed}"))
-                .help("place with --effort max or another --seed, lower the target, or pass --timing-allow-fail")
-                .into());
+            return Err(too_slow(&format!("for {missed}")).more_help(ALLOW_FAIL).into());
         }
         if log.has_hold_violation() {
-            const HEADLINE: &str =
-                "the routed design has a hold violation, which no slower clock cures";
+            let failure = hold_failure()
+                .note("The usual cause is a clock that is not on a global network.")
+                .help("use fewer clocks or another --seed; --log gives the path");
             if !self.sign_off.timing_allow_fail {
-                return Err(Error::new(ErrorKind::Timing, HEADLINE)
-                    .note("The usual cause is a clock that is not on a global network.")
-                    .help("use fewer clocks or another --seed; --log gives the path")
-                    .into());
+                return Err(failure.into());
             }
-            terminal::tell("warning", HEADLINE);
+            terminal::tell("warning", &failure.in_one_line());
         }
         Ok(())
     }

@@ -1,24 +1,37 @@
 //! Finds what the timing constraints and the regions name in a packed design.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::selector::{Kind, Selector};
-use super::targets::{self, Target};
-use super::{ClockConstraint, Constraints, FalsePathConstraint};
-use crate::base::error::{Error, Result, nearest_name};
+use super::Constraints;
+use super::clock_names::ClockNames;
+use super::finder::{Finder, Written};
+use super::rules::Rules;
+use super::selector::Selector;
+use super::targets::Declared;
+use crate::base::error::{Error, ErrorKind, Result, nearest_name};
 use crate::base::progress::Observer;
-use crate::design::{Cell, Design, FalsePath, NetId, Region, Wiring, is_within};
-use crate::device::Resource;
-use crate::netlist::{Bit, Name, Netlist};
+use crate::design::{
+    ClockDeclaration, Clocks, Design, NetId, Point, Region, TimingConstraints, Wiring, is_within,
+    recorded_origin,
+};
+use crate::netlist::{Netlist, Value};
 
 /// A netlist, and what has become of its nets.
 pub struct Source<'a> {
     pub netlist: &'a Netlist,
     pub net_of_bit: &'a dyn Fn(u32) -> Option<NetId>,
-    /// The clock targets that an earlier placement has recorded.
-    pub recorded: BTreeMap<String, f32>,
+    pub recorded: Recorded,
+}
+
+/// What an earlier placement has recorded.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Recorded {
+    /// The targets of the clocks that have their own, by the names of their nets.
+    pub targets: BTreeMap<String, f32>,
+    pub timing: Arc<TimingConstraints>,
 }
 
 impl Constraints {
@@ -28,27 +41,15 @@ impl Constraints {
         source: &Source,
         observer: &dyn Observer,
     ) -> Result<()> {
-        for warning in &self.warnings {
+        for warning in self.warnings.iter().chain(&self.unapplied) {
             observer.warning(warning);
         }
-        if !(self.clocks.is_empty() && self.false_paths.is_empty() && source.recorded.is_empty()) {
-            let wiring = Wiring::of(design);
-            let finder = Finder { design, wiring: &wiring, source, constraints: self, observer };
-            let given = self.clocks.iter().flat_map(|clock| finder.targets(clock)).collect_vec();
-            let targets = targets::reconcile(design, &wiring, &given, observer);
-            let false_paths = self.false_paths.iter().map(|path| finder.false_path(path)).collect();
-            let recorded = source.recorded.iter().flat_map(|(name, &mhz)| {
-                finder.nets(&Selector::exact(name)).into_iter().map(move |net| (net, mhz))
-            });
-            let recorded = recorded.collect_vec();
-            let overruled = given.iter().filter(|target| target.mhz < targets[&target.net]);
-            design.contested_clocks = overruled.map(|target| target.net).collect();
-            design.clock_targets = targets;
-            design.false_paths = false_paths;
-            targets::warn_of_overrides(design, &wiring, &given, observer);
-            let stands = |(net, _): &(NetId, f32)| !design.has_given_target(&wiring, *net);
-            let recorded = recorded.into_iter().filter(stands).collect_vec();
-            design.clock_targets.extend(recorded);
+        if self.has_sdc
+            || !self.commands.is_empty()
+            || self.selection.is_some()
+            || source.recorded != Recorded::default()
+        {
+            self.apply_timing(design, source, observer)?;
         }
         design.regions = self.regions.clone();
         for region in &self.regions {
@@ -56,6 +57,108 @@ impl Constraints {
         }
         warn_of_empty_regions(design, observer);
         Ok(())
+    }
+
+    fn apply_timing(
+        &self,
+        design: &mut Design,
+        source: &Source,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        let wiring = &Wiring::of(design);
+        let written = &Written::of(design, source.netlist);
+        let mut declared =
+            Declared::of(&self.commands, Finder { design, wiring, source, written }, observer);
+        restore(design, wiring, source, written);
+        if self.has_sdc {
+            let clocks = design.timing.clocks.clone();
+            let unapplied = self.unapplied.clone();
+            design.timing = Arc::new(TimingConstraints { clocks, unapplied, ..Default::default() });
+        }
+        overrule(design, wiring, &declared.clocks);
+
+        let clocks = &Clocks::of(design, wiring);
+        let finder = Finder { design, wiring, source, written };
+        let mut timing = TimingConstraints::clone(&design.timing);
+        let commands = self.commands.iter().map(|(command, _)| command);
+        let names = ClockNames::new(clocks, finder, &declared.aliases, commands);
+        let mut rules = Rules { finder, names, misses: Vec::new() };
+        let mut misses = Vec::new();
+        for (command, origin) in &self.commands {
+            rules.add(command, &mut timing);
+            misses.extend(rules.misses.drain(..).map(|miss| format!("{origin}: {miss}")));
+        }
+        if let Some(paths) = &self.selection {
+            timing.exceptions.extend(rules.exception(paths));
+            if let Some(miss) = rules.misses.first() {
+                return Err(Error::new(ErrorKind::Parameter, miss).help(
+                    "--from and --to take clocks, ports and registers, with `*` for any text",
+                ));
+            }
+        }
+        declared.review(clocks, &timing, finder, observer);
+        for miss in declared.misses.into_iter().chain(misses).unique() {
+            observer.warning(&miss);
+            timing.unapplied.push(miss);
+        }
+        keep_waypoints(design, &timing);
+        design.timing = Arc::new(timing);
+        Ok(())
+    }
+}
+
+/// The recorded targets of nets stand where the recorded constraints do not lead to them, as in a
+/// file that has only those.
+fn restore(design: &mut Design, wiring: &Wiring, source: &Source, written: &Written) {
+    let Recorded { targets, timing } = &source.recorded;
+    design.timing = timing.clone();
+    if targets.is_empty() {
+        return;
+    }
+    let clocks = Clocks::of(design, wiring);
+    let known = clocks.net_targets();
+    let mut timing = TimingConstraints::clone(timing);
+    for (name, &mhz) in targets {
+        for signal in (Finder { design, wiring, source, written }).signals(&Selector::exact(name)) {
+            let net = clocks.find(&signal).and_then(|clock| clocks[clock].nets.first());
+            if net.is_some_and(|net| known.get(net) != Some(&mhz)) {
+                timing.clocks.retain(|clock| clock.source != signal);
+                timing.clocks.push(ClockDeclaration::target(signal, mhz, &recorded_origin()));
+            }
+        }
+    }
+    design.timing = Arc::new(timing);
+}
+
+/// A given target takes the place of those that were recorded for its clock and its descendants.
+fn overrule(design: &mut Design, wiring: &Wiring, given: &[ClockDeclaration]) {
+    let mut recorded = design.timing.clocks.clone();
+    if !recorded.is_empty() {
+        let clocks = Clocks::of(design, wiring);
+        let is_given = |source: &_| given.iter().any(|clock| clock.source == *source);
+        recorded.retain(|clock| {
+            let lineage = clocks.find(&clock.source).into_iter().flat_map(|id| clocks.lineage(id));
+            let mut lineage = lineage.take(if clock.mhz.is_some() { usize::MAX } else { 1 });
+            !lineage.any(|id| is_given(&clocks[id].source))
+        });
+    }
+    Arc::make_mut(&mut design.timing).clocks = [&recorded, given].concat();
+}
+
+/// Resynthesis would merge the LUTs that exceptions pass through into others.
+fn keep_waypoints(design: &mut Design, timing: &TimingConstraints) {
+    let points = timing.exceptions.iter().flat_map(|exception| &exception.through).flatten();
+    let names: BTreeSet<_> = points
+        .filter_map(|point| match point {
+            Point::Cell(name) => Some(name),
+            Point::Pin(name, pin) => Some(name).filter(|_| pin == Point::LUT),
+            _ => None,
+        })
+        .collect();
+    for cell in
+        design.cells.iter_mut().filter(|it| it.logic().is_some() && names.contains(&it.name))
+    {
+        cell.attributes.set("keep", Value::flag(true));
     }
 }
 
@@ -80,121 +183,5 @@ fn warn_of_empty_regions(design: &Design, observer: &dyn Observer) {
             let hint = nearest.map_or(String::new(), |name| format!("; the nearest is `{name}`"));
             observer.warning(&format!("{origin}: the design has no instance `{instance}`{hint}"));
         }
-    }
-}
-
-struct Finder<'a> {
-    design: &'a Design,
-    wiring: &'a Wiring,
-    source: &'a Source<'a>,
-    constraints: &'a Constraints,
-    observer: &'a dyn Observer,
-}
-
-impl Finder<'_> {
-    /// A port stands for the nets on both sides of its pad.
-    fn nets(&self, selector: &Selector) -> Vec<NetId> {
-        let bits = selector.bits(self.source.netlist);
-        let ports = self.source.netlist.ports.iter().zip(&self.design.ports);
-        let pins = ports.flat_map(|(given, padded)| given.wire.bits.iter().zip(&padded.wire.bits));
-        let pins = pins.filter(|(given, _)| given.net().is_some_and(|bit| bits.contains(&bit)));
-        let pins = pins.filter_map(|(_, pin): (_, &Bit)| Some(NetId::from(pin.net()? as usize)));
-        bits.iter().filter_map(|&bit| (self.source.net_of_bit)(bit)).chain(pins).collect()
-    }
-
-    fn report_miss(&self, origin: &str, selector: &Selector, things: &str) {
-        let miss = selector.describe_miss(self.source.netlist, things);
-        self.observer.warning(&format!("{origin}: {miss}"));
-    }
-
-    /// The clock nets that are made from any of `nets`; through a PLL only if `is_derived`.
-    fn clocks_from(&self, nets: &[NetId], is_derived: bool) -> Vec<NetId> {
-        let Self { design, wiring, .. } = *self;
-        let descends = |&clock: &NetId| {
-            let mut lineage = design.clock_lineage(wiring, clock);
-            lineage.any(|(net, ratio)| nets.contains(&net) && (is_derived || ratio == Some(1.0)))
-        };
-        design.nets.keys().filter(|&net| design.is_clock(wiring, net)).filter(descends).collect()
-    }
-
-    fn targets<'c>(&self, clock: &'c ClockConstraint) -> Vec<Target<'c>> {
-        let origin = &clock.origin;
-        let mut targets = Vec::new();
-        for selector in &clock.nets {
-            let nets = self.nets(selector);
-            if selector.bits(self.source.netlist).is_empty() {
-                self.report_miss(origin, selector, "net");
-            } else if self.clocks_from(&nets, true).is_empty() && !self.feeds_pll(&nets) {
-                let name = &selector.pattern;
-                self.observer.warning(&format!("{origin}: `{name}` clocks no register"));
-            }
-            targets.extend(nets.into_iter().map(|net| Target { net, mhz: clock.mhz, origin }));
-        }
-        targets
-    }
-
-    fn feeds_pll(&self, nets: &[NetId]) -> bool {
-        let Self { design, wiring, .. } = *self;
-        let mut sinks = nets.iter().flat_map(|&net| wiring.sinks(net));
-        // No net joins a `_PAD` variant to its pad, but its outputs descend from it.
-        let mut ancestors = design.nets.keys().flat_map(|net| design.clock_lineage(wiring, net));
-        sinks.any(|pin| design.cells[pin.cell].resource() == Resource::Pll)
-            || ancestors.any(|(net, ratio)| ratio != Some(1.0) && nets.contains(&net))
-    }
-
-    fn false_path(&self, path: &FalsePathConstraint) -> FalsePath {
-        let from = self.endpoints(&path.from, &path.origin);
-        let to = self.endpoints(&path.to, &path.origin);
-        FalsePath { from, to }
-    }
-
-    /// The registers at one end of a false path. `None` stands for any.
-    fn endpoints(&self, selectors: &[Selector], origin: &str) -> Option<BTreeSet<Name>> {
-        if selectors.is_empty() {
-            return None;
-        }
-        let mut names = BTreeSet::new();
-        for selector in selectors {
-            if let Some(found) = self.registers(selector) {
-                names.extend(found);
-            } else {
-                let things = if selector.kind == Kind::Clocks { "clock" } else { "register" };
-                self.report_miss(origin, selector, things);
-            }
-        }
-        Some(names)
-    }
-
-    /// `None` if it names nothing. A port is found, but is the end of no timed path.
-    fn registers(&self, selector: &Selector) -> Option<BTreeSet<Name>> {
-        let Self { design, wiring, .. } = *self;
-        let kind = selector.kind;
-        let matches = selector.matcher();
-        let mut cells: Vec<&Cell> = Vec::new();
-        if matches!(kind, Kind::Clocks | Kind::Any) {
-            let named = self
-                .constraints
-                .clocks
-                .iter()
-                .filter(|it| it.name.as_deref().is_some_and(&matches));
-            let sources = named.flat_map(|clock| &clock.nets).chain([selector]);
-            let clocks =
-                self.clocks_from(&sources.flat_map(|it| self.nets(it)).collect_vec(), false);
-            let sinks = clocks.iter().flat_map(|&clock| wiring.sinks(clock));
-            let clocked = sinks.filter(|pin| design.cells[pin.cell].is_clock_port(pin.port));
-            cells.extend(clocked.map(|pin| &design.cells[pin.cell]));
-        }
-        if matches!(kind, Kind::Cells | Kind::Pins | Kind::Any) {
-            cells.extend(design.cells.iter().filter(|cell| matches(&cell.name)));
-        }
-        if matches!(kind, Kind::Cells | Kind::Nets | Kind::Any) {
-            let drivers = self.nets(selector).into_iter().filter_map(|net| wiring.driver(net));
-            cells.extend(drivers.map(|pin| &design.cells[pin.cell]));
-        }
-        cells.retain(|cell| cell.inputs().any(|(port, _)| cell.is_clock_port(port)));
-        let port = Selector { kind: Kind::Ports, ..selector.clone() };
-        let is_port = matches!(kind, Kind::Ports | Kind::Nets | Kind::Any)
-            && !port.bits(self.source.netlist).is_empty();
-        (is_port || !cells.is_empty()).then(|| cells.iter().map(|cell| cell.name.clone()).collect())
     }
 }

@@ -1,17 +1,21 @@
-//! What the user asks for besides the netlist: pins, clock targets, false paths and regions.
+//! What the user asks for besides the netlist: pins, timing constraints and regions.
 
 mod apply;
+mod clock_names;
+mod commands;
+mod finder;
 mod pcf;
+mod pins;
 pub mod regions;
+mod rules;
 mod script;
 mod sdc;
 mod selector;
 mod targets;
-mod tcl;
 
 use std::path::Path;
 
-pub use apply::Source;
+pub use apply::{Recorded, Source};
 
 use crate::base::error::{Error, Result, nearest_name};
 use crate::base::files;
@@ -19,27 +23,33 @@ use crate::base::progress::Observer;
 use crate::design::{Freedom, Region, USABLE_MHZ};
 use crate::device::{Device, Site};
 use crate::netlist::{Name, Netlist, Port};
-use selector::Selector;
+use commands::{Command, Paths};
+use selector::{Kind, Selector};
 
 /// nextpnr's target for a clock that has none of its own.
 pub const DEFAULT_MHZ: f32 = 12.0;
 
-/// Pins, clock targets, false paths and regions. The default has none.
+/// Pins, timing constraints and regions. The default has none.
 #[derive(Clone, Debug, Default)]
 pub struct Constraints {
     pub(crate) pins: Vec<PinConstraint>,
-    pub(crate) clocks: Vec<ClockConstraint>,
+    /// Each with its file and line.
+    commands: Vec<(Command, String)>,
+    /// Its rules take the place of those that a placed file records.
+    has_sdc: bool,
+    /// The paths that a report is to show.
+    selection: Option<Paths>,
     pub(crate) default_mhz: Option<f32>,
     /// The pin file, if there is one.
     pub(crate) pcf: Option<String>,
     pub(crate) allow_unconstrained: bool,
-    false_paths: Vec<FalsePathConstraint>,
     pub(crate) regions: Vec<Region>,
     pub(crate) freedom: Freedom,
     /// The first line of a script that is more than a clock target.
     pub(crate) python: Option<String>,
-    /// About what was read but has no effect.
+    /// About the words of a PCF that have no effect, and about such commands of an SDC.
     warnings: Vec<String>,
+    unapplied: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -52,23 +62,6 @@ pub struct PinConstraint {
     pub optional: bool,
     /// File and line.
     pub origin: String,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct ClockConstraint {
-    nets: Vec<Selector>,
-    /// By which a false path may name it.
-    name: Option<String>,
-    mhz: f32,
-    origin: String,
-}
-
-/// An end that is empty stands for any register.
-#[derive(Clone, Debug)]
-struct FalsePathConstraint {
-    from: Vec<Selector>,
-    to: Vec<Selector>,
-    origin: String,
 }
 
 impl PinConstraint {
@@ -110,7 +103,7 @@ impl Constraints {
         Ok(())
     }
 
-    /// Adds the clocks and false paths of an SDC file.
+    /// Adds the clocks, pin delays and exceptions of an SDC file.
     pub fn read_sdc(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         self.add_sdc(&files::read_text(path)?, &path.display().to_string())
@@ -157,6 +150,14 @@ impl Constraints {
     /// The pins and clocks as a PCF that nextpnr reads, however the user's file was written.
     pub(crate) fn to_pcf(&self, device: Device, netlist: &Netlist) -> String {
         pcf::write(self, device, netlist)
+    }
+
+    /// Each name or pattern may be that of a clock, a port, a register or its net.
+    pub(crate) fn select_paths(&mut self, from: &[String], to: &[String]) {
+        let selector = |pattern: &String| Selector::new(Kind::Any, pattern);
+        let [from, to] = [from, to].map(|patterns| patterns.iter().map(selector).collect());
+        self.selection =
+            Some(Paths { from, through: Vec::new(), to }).filter(|it| *it != Paths::default());
     }
 
     /// Lets the placer choose pins for the ports that a PCF file leaves out.

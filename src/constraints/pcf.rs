@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::selector::Selector;
-use super::{ClockConstraint, Constraints, PinConstraint, checked_frequency};
+use super::commands::{ClockConstraint, Command};
+use super::{Constraints, PinConstraint, checked_frequency};
 use crate::base::error::{Error, Result, nearest_name};
 use crate::base::text;
 use crate::device::{Device, RESISTORS};
@@ -12,7 +12,7 @@ use crate::netlist::{Name, Netlist, Port, Wire};
 const SET_IO: &str = "write `set_io [-nowarn] [-pullup yes|no] [-pullup_resistor R] PORT PIN`";
 
 pub fn parse(text: &str, file_name: &str, constraints: &mut Constraints) -> Result<()> {
-    let Constraints { pins, clocks, warnings, .. } = constraints;
+    let Constraints { pins, commands, warnings, .. } = constraints;
     for (number, line) in text::lines(text, file_name)? {
         let origin = || format!("{file_name}:{number}");
         // As in nextpnr, what a line has besides is no error.
@@ -23,7 +23,7 @@ pub fn parse(text: &str, file_name: &str, constraints: &mut Constraints) -> Resu
             [] => {}
             ["set_io", ref words @ ..] => pins.push(set_io(words, origin(), warn).map_err(locate)?),
             ["set_frequency", ref words @ ..] => {
-                clocks.push(set_frequency(words, origin(), warn).map_err(locate)?);
+                commands.push((set_frequency(words, warn).map_err(locate)?, origin()));
             }
             [other, ..] => return Err(locate(unknown_command(other))),
         }
@@ -47,7 +47,11 @@ pub fn write(constraints: &Constraints, device: Device, netlist: &Netlist) -> St
         }
     }
     // Of two targets for one net, nextpnr keeps the last.
-    let fastest_last = constraints.clocks.iter().sorted_by(|a, b| a.mhz.total_cmp(&b.mhz));
+    let clocks = constraints.commands.iter().filter_map(|(command, _)| match command {
+        Command::Clock(clock) => Some(clock),
+        _ => None,
+    });
+    let fastest_last = clocks.sorted_by(|a, b| a.mhz.total_cmp(&b.mhz));
     for ClockConstraint { nets, mhz, .. } in fastest_last {
         let bits = nets.iter().flat_map(|selector| selector.bits(netlist));
         for net in bits.filter_map(|bit| plain_name(netlist, bit)) {
@@ -121,11 +125,7 @@ fn set_io(words: &[&str], origin: String, warn: &mut dyn FnMut(String)) -> Resul
     Ok(PinConstraint { port: port.to_owned(), pin: pin.to_owned(), ..constraint })
 }
 
-fn set_frequency(
-    words: &[&str],
-    origin: String,
-    warn: &mut dyn FnMut(String),
-) -> Result<ClockConstraint> {
+fn set_frequency(words: &[&str], warn: &mut dyn FnMut(String)) -> Result<Command> {
     const USAGE: &str = "write `set_frequency NET MHZ`, as in `set_frequency clk 12.5`";
     let [net, mhz, rest @ ..] = words else {
         return Err(Error::constraint("`set_frequency` takes a net and a frequency").help(USAGE));
@@ -135,7 +135,7 @@ fn set_frequency(
     for word in rest {
         warn(ignored(word));
     }
-    Ok(ClockConstraint { nets: vec![Selector::exact(net)], name: None, mhz, origin })
+    Ok(Command::target(net, mhz))
 }
 
 #[cfg(test)]
@@ -157,7 +157,7 @@ mod tests {
     fn options_comments_and_line_ends() {
         let text =
             "# board\r\n\tset_io -nowarn -pullup yes led[0] B5 # red\r\n\nset_frequency clk 12.5";
-        let Constraints { pins, clocks, .. } = read(text).unwrap();
+        let Constraints { pins, commands, .. } = read(text).unwrap();
         let expected = PinConstraint {
             port: "led[0]".into(),
             pin: "B5".into(),
@@ -167,15 +167,7 @@ mod tests {
             origin: "b.pcf:2".into(),
         };
         assert_eq!(pins, [expected]);
-        assert_eq!(
-            clocks,
-            [ClockConstraint {
-                nets: vec![Selector::exact("clk")],
-                name: None,
-                mhz: 12.5,
-                origin: "b.pcf:4".into()
-            }]
-        );
+        assert_eq!(commands, [(Command::target("clk", 12.5), "b.pcf:4".into())]);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The `--pre-pack` scripts that LiteX writes: lines of `ctx.addClock("name", MHz)`.
 
-use super::selector::Selector;
-use super::{ClockConstraint, Constraints, checked_frequency};
+use super::commands::Command;
+use super::{Constraints, checked_frequency};
 use crate::base::error::Result;
 use crate::base::text;
 
@@ -12,8 +12,7 @@ pub fn parse(text: &str, file_name: &str, constraints: &mut Constraints) -> Resu
         match add_clock(line) {
             Some((net, mhz)) => {
                 let mhz = checked_frequency(mhz).map_err(|error| error.at(&origin))?;
-                let nets = vec![Selector::exact(net)];
-                constraints.clocks.push(ClockConstraint { nets, name: None, mhz, origin });
+                constraints.commands.push((Command::target(net, mhz), origin));
             }
             None if is_blank(line) => {}
             None => {

@@ -82,7 +82,7 @@ pub struct BlockPin {
 }
 
 /// A port of a cell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Port {
     Lut(u8),
     CarryIn,
@@ -144,11 +144,16 @@ impl BlockPin {
     }
 
     pub fn is_clock(&self) -> bool {
-        matches!(
-            &*self.name,
-            "RCLK" | "WCLK" | "CLK" | "CLOCK" | "INPUT_CLK" | "OUTPUT_CLK" | "SBCLKI" | "LEDDCLK"
-        )
+        is_clock_pin(&self.name)
     }
+}
+
+/// By its name on a packed block.
+pub fn is_clock_pin(name: &str) -> bool {
+    matches!(
+        name,
+        "RCLK" | "WCLK" | "CLK" | "CLOCK" | "INPUT_CLK" | "OUTPUT_CLK" | "SBCLKI" | "LEDDCLK"
+    )
 }
 
 impl Cell {
@@ -216,6 +221,18 @@ impl Cell {
         self.resource() == Resource::GlobalBuffer && self.attributes.is_set(FOR_PAD_IN)
     }
 
+    pub fn oscillator_mhz(&self) -> Option<f32> {
+        let block = self.block()?;
+        match (block.resource, block.parameters.text("CLKHF_DIV")) {
+            (Resource::SlowOscillator, _) => Some(0.01),
+            (Resource::FastOscillator, Some("0b01")) => Some(24.0),
+            (Resource::FastOscillator, Some("0b10")) => Some(12.0),
+            (Resource::FastOscillator, Some("0b11")) => Some(6.0),
+            (Resource::FastOscillator, _) => Some(48.0),
+            _ => None,
+        }
+    }
+
     pub fn is_clock_port(&self, port: Port) -> bool {
         port == Port::Clock || self.block_pin(port).is_some_and(BlockPin::is_clock)
     }
@@ -236,6 +253,10 @@ impl Cell {
             ])
         });
         of_logic.chain(self.block_ports(Direction::Input))
+    }
+
+    pub fn input_named(&self, name: &str) -> Option<(Port, NetId)> {
+        self.inputs().find(|&(port, _)| self.port_name(port) == name)
     }
 
     pub fn clock_inputs(&self) -> impl Iterator<Item = (Port, NetId)> + '_ {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::device::fabric::{ExtraBit, Fabric, Pattern, TileBit, WireId};
+use crate::device::fabric::{ExtraBit, Fabric, Pattern, Pip, TileBit, WireId};
 use crate::device::{Grid, Tile};
 use crate::netlist::Name;
 
@@ -42,6 +42,29 @@ impl Configuration {
             && self.extra_bits == other.extra_bits
             && self.fabric.die.tiles().all(is_same)
             && rams.all(|&tile| contents(self, tile) == contents(other, tile))
+    }
+
+    /// The switches that are on.
+    pub fn pips(&self) -> Vec<Pip> {
+        let mut pips = Vec::new();
+        for tile in self.fabric.die.tiles() {
+            let Some(wires) = self.fabric.try_tile(tile) else { continue };
+            for multiplexer in &wires.pattern.multiplexers {
+                let value = self.read(tile, &multiplexer.bits) as u8;
+                let Some(switch) = wires.pattern.selected(multiplexer, value) else { continue };
+                let ends = wires.pattern.switches[switch];
+                if wires.wire(ends.source).and(wires.wire(ends.target)).is_some() {
+                    pips.push(Pip { tile, switch });
+                }
+            }
+        }
+        pips
+    }
+
+    /// Like [`Configuration::read`], by the name of the bits in the chip database.
+    pub fn read_named(&self, tile: Tile, name: &str) -> u32 {
+        let bits = self.fabric.tile(tile).pattern.functions.get(name);
+        bits.map_or(0, |bits| self.read(tile, bits))
     }
 
     /// The number that some bits of a tile spell, with the first as the lowest.

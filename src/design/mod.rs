@@ -11,17 +11,22 @@ mod lut;
 mod pad;
 mod pll;
 mod regions;
+mod timing_constraints;
 mod wiring;
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use compact_str::format_compact;
 use typed_index_collections::TiVec;
 
 pub use cell::{
     Block, BlockPin, Carry, CarryInput, Cell, CellKind, ControlSet, FlipFlop, LogicCell, Port,
+    is_clock_pin,
 };
-pub use clocks::{FalsePath, USABLE_MHZ, global_outputs};
+pub use clocks::{
+    Bond, ClockEdge, ClockId, Clocks, Latencies, Means, TargetBasis, USABLE_MHZ, Window,
+    global_outputs,
+};
 pub use configuration::{Configuration, RamContents};
 pub use dsp::DspLink;
 pub use globals::Control;
@@ -29,6 +34,11 @@ pub use lut::Lut;
 pub use pad::{PadConflict, PadNeeds, PinType};
 pub use pll::PllKind;
 pub use regions::{Region, is_within};
+pub use timing_constraints::{
+    Checks, ClockDeclaration, ClockGroups, ClockSource, Cycles, Effect, Exception, Generated,
+    MAX_CYCLES, MAX_TIME, Point, PortDelay, TimingConstraints, Uncertainty, Waveform,
+    recorded_origin,
+};
 pub use wiring::{Pin, Wiring};
 
 use crate::base::ids::id;
@@ -58,12 +68,9 @@ pub struct Design {
     pub chains: Vec<Vec<CellId>>,
     /// The top-level ports. Their bits are the ids of the nets on the pads' `PACKAGE_PIN`.
     pub ports: Vec<netlist::Port>,
-    /// Targets in MHz. One holds for its net and for whatever is made from it.
-    pub clock_targets: BTreeMap<NetId, f32>,
-    /// The nets for which a slower target was given too.
-    pub contested_clocks: Vec<NetId>,
+    /// The target of a clock that has none of its own.
     pub default_mhz: f32,
-    pub false_paths: Vec<FalsePath>,
+    pub timing: Arc<TimingConstraints>,
     pub regions: Vec<Region>,
     pub freedom: Freedom,
 }
@@ -96,7 +103,7 @@ pub struct Net {
 /// What nextpnr appends to a net's name when it passes through a pad or a global buffer.
 pub const PAD_INPUT_SUFFIX: &str = "$SB_IO_IN";
 pub const PAD_OUTPUT_SUFFIX: &str = "$SB_IO_OUT";
-const GLOBAL_SUFFIX: &str = "_$glb_";
+pub const GLOBAL_SUFFIX: &str = "_$glb_";
 /// The start of the name of a global buffer that a packer has added.
 pub const ADDED_BUFFER_PREFIX: &str = "$gbuf_";
 /// nextpnr's attributes for a buffer that has a wire of its own for an input, and for its pad.
@@ -114,10 +121,8 @@ impl Design {
             nets: TiVec::new(),
             chains: Vec::new(),
             ports: Vec::new(),
-            clock_targets: BTreeMap::new(),
-            contested_clocks: Vec::new(),
             default_mhz,
-            false_paths: Vec::new(),
+            timing: Arc::default(),
             regions: Vec::new(),
             freedom: Freedom::default(),
         }

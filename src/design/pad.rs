@@ -27,8 +27,16 @@ impl PinType {
         self.0 & 0b11_1100 != 0 && self.0 & 0b1100 != 0b1000
     }
 
+    pub fn drives(self) -> bool {
+        self.0 & 0b11_0000 != 0
+    }
+
+    pub fn passes_data(self) -> bool {
+        self.drives() && !self.registers_data()
+    }
+
     pub fn drives_both_edges(self) -> bool {
-        self.0 & 0b11_0000 != 0 && self.0 & 0b1100 == 0
+        self.drives() && self.0 & 0b1100 == 0
     }
 
     pub fn has_enable(self) -> bool {

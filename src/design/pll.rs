@@ -1,6 +1,6 @@
 //! The five kinds of PLL, and what they make of a frequency.
 
-use crate::device::{Die, Site};
+use crate::device::{Die, Picoseconds, Site};
 use crate::netlist::Properties;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,10 @@ impl PllKind {
 
     /// Of a packed PLL.
     pub fn of(parameters: &Properties) -> Option<Self> {
-        let code = parameters.number("PLLTYPE")?;
+        Self::of_code(parameters.number("PLLTYPE")?)
+    }
+
+    pub fn of_code(code: u64) -> Option<Self> {
         KINDS.iter().map(|kind| kind.0).find(|kind| kind.code() == code)
     }
 
@@ -54,28 +57,43 @@ impl PllKind {
     }
 }
 
-/// The frequency at an output over that at the input, by Lattice's "iCE40 sysCLOCK PLL Design and
+/// The frequency of `GENCLK` over that at the input, by Lattice's "iCE40 sysCLOCK PLL Design and
 /// Usage Guide" as nextpnr applies it. With external feedback it is not known.
-pub fn pll_ratio(parameters: &Properties, port: &str) -> Option<f32> {
+pub fn pll_multiplier(parameters: &Properties) -> Option<f64> {
     let number = |name: &str| parameters.number(name).unwrap_or(0);
-    let select = match port.get(.."PLLOUT_A".len())? {
-        "PLLOUT_A" if PllKind::of(parameters)? == PllKind::PadAndCopy => return Some(1.0),
-        "PLLOUT_A" => number("PLLOUT_SELECT_A"),
-        "PLLOUT_B" => number("PLLOUT_SELECT_B"),
-        _ => return None,
-    };
-    let shift_register = match number("SHIFTREG_DIV_MODE") {
-        0 => 4.0,
-        1 => 7.0,
-        3 => 5.0,
-        _ => return None,
-    };
     let feedback = match number("FEEDBACK_PATH") {
         0 => 1.0,
-        1 => 1.0 / (1 << (number("DIVQ") & 7)) as f32,
-        2 => shift_register,
+        1 => 1.0 / f64::from(1 << (number("DIVQ") & 7)),
+        2 => shift_register_divider(parameters)?,
         _ => return None,
     };
-    let divider = [1.0, 2.0, shift_register, shift_register][select as usize & 3];
-    Some((number("DIVF") as f32 + 1.0) / (number("DIVR") as f32 + 1.0) * feedback / divider)
+    Some((number("DIVF") as f64 + 1.0) / (number("DIVR") as f64 + 1.0) * feedback)
+}
+
+/// An output's period over that of `GENCLK`, and its phase as a share of its own period.
+pub fn pll_output(parameters: &Properties, port: &str) -> Option<(f64, f64)> {
+    let select = format!("PLLOUT_SELECT_{}", port.strip_prefix("PLLOUT_")?);
+    Some(match parameters.number(&select).unwrap_or(0) & 3 {
+        0 => (1.0, 0.0),
+        1 => (2.0, 0.0),
+        2 => (shift_register_divider(parameters)?, 0.25),
+        _ => (shift_register_divider(parameters)?, 0.0),
+    })
+}
+
+/// What `FDA_RELATIVE` adds to port A.
+pub fn fine_delay(parameters: &Properties, port: &str) -> Picoseconds {
+    const STEP: Picoseconds = 150.0;
+    let is_fixed = !parameters.is_set("DELAY_ADJMODE_REL");
+    let steps = parameters.number("FDA_RELATIVE").filter(|_| is_fixed && port == "PLLOUT_A");
+    STEP * (steps.unwrap_or(0) & 15) as f32
+}
+
+fn shift_register_divider(parameters: &Properties) -> Option<f64> {
+    match parameters.number("SHIFTREG_DIV_MODE").unwrap_or(0) {
+        0 => Some(4.0),
+        1 => Some(7.0),
+        3 => Some(5.0),
+        _ => None,
+    }
 }

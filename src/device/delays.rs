@@ -33,11 +33,26 @@ pub struct Delays {
     /// The set-up time of a register behind those stages.
     pub dsp_setup_multiplier: [Picoseconds; 2],
     pub dsp_setup_adder: Picoseconds,
+    pub pads: PadDelays,
     pub routed: RoutedDelays,
     /// The fastest route from a cell's output to any local track, by `[rows][columns]` apart.
     pub to_data: Vec<Vec<Picoseconds>>,
     /// The same to one of the four tracks that can drive an enable or a reset.
     pub to_control: Vec<Vec<Picoseconds>>,
+}
+
+/// The ways through a pad. Its buffers are at the pin, and its registers behind those.
+#[derive(Debug, Deserialize)]
+pub struct PadDelays {
+    pub input_buffer: Picoseconds,
+    pub output_buffer: Picoseconds,
+    /// Between a buffer and the fabric, past the registers.
+    pub to_fabric: Picoseconds,
+    pub from_fabric: Picoseconds,
+    pub enable_from_fabric: Picoseconds,
+    pub latch_to_fabric: Picoseconds,
+    pub input_setup: Picoseconds,
+    pub clock_to_buffer: Picoseconds,
 }
 
 /// What icetime counts, where that is more exact than the placer's figures.
@@ -60,6 +75,8 @@ pub struct RoutedDelays {
     pub lut_setup: [Picoseconds; 4],
     pub enable_setup: Picoseconds,
     pub reset_setup: Picoseconds,
+    /// How long before the clock an asynchronous reset has to end.
+    pub reset_recovery: Picoseconds,
     pub ledda_clock_to_output: Picoseconds,
     /// By the name of the site, and then by IceStorm's name for the port or its bus.
     pub block_setups: BTreeMap<String, BTreeMap<String, Picoseconds>>,

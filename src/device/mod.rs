@@ -171,6 +171,17 @@ impl Device {
         next.filter(|next| next.tile.y != UNLINKED_ROW)
     }
 
+    /// Of the parts with a die, one with the longest delays.
+    pub(crate) fn slowest_part(die: &str) -> &'static str {
+        match die {
+            "384" => "lp384",
+            "1k" => "lp1k",
+            "8k" => "lp8k",
+            "5k" => "up5k",
+            _ => "u4k",
+        }
+    }
+
     pub(crate) fn part_names() -> impl Iterator<Item = &'static str> {
         PARTS.iter().map(|part| part.name)
     }

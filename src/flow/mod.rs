@@ -6,6 +6,7 @@ mod placed;
 pub mod regions;
 pub mod retry;
 mod routed;
+pub mod timed;
 pub mod via_nextpnr;
 
 pub use placed::Placed;
@@ -151,7 +152,7 @@ fn conclude(
         design,
         placement,
         history: monitor.into_history(),
-        routed_paths: Vec::new(),
+        routed_timing: None,
     })
 }
 
@@ -192,7 +193,7 @@ pub fn check(
         design,
         placement,
         history: History::default(),
-        routed_paths: Vec::new(),
+        routed_timing: None,
     })
 }
 

@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::base::error::Result;
 use crate::base::files;
-use crate::design::{Design, Placement, Routing, Wiring};
+use crate::design::{Clocks, Design, Placement, Routing, Wiring};
 use crate::netlist::Netlist;
 use crate::pack::json;
 use crate::place::history::History;
-use crate::report::{self, Comparison, Entry, Figures, NextpnrView, Report, Run, Sheet};
-use crate::timing::{self, RoutedTiming};
+use crate::report::{
+    self, Comparison, Entry, Figures, NextpnrView, Report, Run, Sheet, TimingReport,
+};
+use crate::timing::Analysis;
 
 /// A legal placement.
 #[derive(Clone, Debug)]
@@ -20,8 +23,8 @@ pub struct Placed {
     pub(crate) design: Design,
     pub(super) placement: Placement,
     pub(crate) history: History,
-    /// The critical paths of its routes, if it has been routed.
-    pub(super) routed_paths: Vec<timing::Path>,
+    /// That of its routes, if it has been routed.
+    pub(super) routed_timing: Option<Arc<Analysis>>,
 }
 
 impl Placed {
@@ -33,6 +36,11 @@ impl Placed {
     /// Its figures.
     pub fn report(&self) -> &Report {
         &self.report
+    }
+
+    /// The timing of all its paths. Before routing it is an estimate.
+    pub fn timing_report(&self) -> TimingReport {
+        TimingReport::new(&self.design, &self.placement, &self.timing())
     }
 
     /// Writes the netlist as JSON. If that fails, a file that was there stays whole.
@@ -57,11 +65,13 @@ impl Placed {
     /// The clocks that have a target of their own, by their names in the netlist.
     pub(crate) fn clock_targets(&self, only_contested: bool) -> BTreeMap<&str, f32> {
         let design = &self.design;
-        let wiring = Wiring::of(design);
-        let mut targets = design.resolved_targets(&wiring);
+        let clocks = Clocks::of(design, &Wiring::of(design));
+        let mut targets = clocks.net_targets();
         if only_contested {
-            let is_contested = |(net, _)| design.contested_clocks.contains(&net);
-            targets.retain(|&clock, _| design.clock_lineage(&wiring, clock).any(is_contested));
+            let is_contested = |id| {
+                design.timing.declaration(&clocks[id].source).is_some_and(|it| it.is_contested)
+            };
+            targets.retain(|&net, _| clocks.lineage(clocks.on(net)).any(is_contested));
         }
         targets.into_iter().map(|(net, mhz)| (design.nets[net].name.as_str(), mhz)).collect()
     }
@@ -71,19 +81,17 @@ impl Placed {
     }
 
     pub(crate) fn sheet(&self, label: String) -> Sheet<'_> {
-        let Self { design, placement, history, routed_paths, .. } = self;
-        Sheet { label, design, placement, history, routed_paths }
+        let Self { design, placement, history, .. } = self;
+        Sheet { label, design, placement, history, timing: self.timing() }
     }
 
-    pub(super) fn show_paths_of(&mut self, timing: &RoutedTiming) {
-        self.routed_paths = timing.clocks.iter().map(|clock| clock.critical_path.clone()).collect();
+    /// That of its routes, or else the estimate.
+    pub(crate) fn timing(&self) -> Arc<Analysis> {
+        let estimate = || Arc::new(Analysis::estimated(&self.design, &self.placement));
+        self.routed_timing.clone().unwrap_or_else(estimate)
     }
 
-    pub(crate) fn estimated_timing(&self) -> RoutedTiming {
-        RoutedTiming::estimated(&self.design, &self.placement)
-    }
-
-    pub(crate) fn nextpnr_view<'a>(&'a self, timing: &'a RoutedTiming) -> NextpnrView<'a> {
+    pub(crate) fn nextpnr_view<'a>(&'a self, timing: &'a Analysis) -> NextpnrView<'a> {
         let net_names = json::net_names(&self.netlist, &self.design);
         NextpnrView { design: &self.design, placement: &self.placement, timing, net_names }
     }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::{Placed, retry};
 use crate::base::error::{Error, ErrorKind, Result};
@@ -17,7 +18,7 @@ use crate::place::Monitor;
 use crate::place::options::Options;
 use crate::report::{Report, RoutingReport};
 use crate::route::{self, Outcome};
-use crate::timing::RoutedTiming;
+use crate::timing::Analysis;
 use crate::verify;
 
 const OUR_FAULT: &str =
@@ -84,7 +85,7 @@ pub fn route(mut placed: Placed, seed: u64, observer: &dyn Observer) -> Result<R
     };
     let compare_and_time = || {
         verify::verify_rewiring(&unrouted, design)
-            .map(|()| RoutedTiming::of(design, placement, &routing))
+            .map(|()| Arc::new(Analysis::routed(design, placement, &routing)))
     };
     let (verified, timing) = rayon::join(configure_and_verify, compare_and_time);
     let timing = timing.map_err(|error| error.help(OUR_FAULT))?;
@@ -94,7 +95,7 @@ pub fn route(mut placed: Placed, seed: u64, observer: &dyn Observer) -> Result<R
     placed.report.add_routing(&placed.design, routing_report);
     placed.report.stages.extend(monitor.stopwatch.times());
     placed.netlist = netlist;
-    placed.show_paths_of(&timing);
+    placed.routed_timing = Some(timing.clone());
     Ok(Routed { placed, routing, configuration, timing })
 }
 
@@ -103,7 +104,7 @@ pub struct Routed {
     pub(super) placed: Placed,
     routing: Routing,
     configuration: Configuration,
-    pub(crate) timing: RoutedTiming,
+    pub(crate) timing: Arc<Analysis>,
 }
 
 impl Routed {
@@ -117,7 +118,7 @@ impl Routed {
         self.placed.report()
     }
 
-    /// The speed of each clock, and its critical path.
+    /// The speed of each clock, and the timing of all paths.
     pub fn routing_report(&self) -> &RoutingReport {
         self.report().routing.as_ref().expect("it has been routed")
     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::Placed;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Observer;
 use crate::external::nextpnr::{self, End, Job, Log, Nextpnr, Original};
 use crate::netlist::Netlist;
 
@@ -94,6 +95,16 @@ impl NextpnrRun<'_> {
     /// The `--write` output, with the ports that nextpnr forgets.
     pub fn routed_netlist(&self, placed: &Netlist) -> Result<String> {
         Ok(nextpnr::with_ports(self.output("--write")?, placed))
+    }
+}
+
+/// nextpnr knows nothing but the targets of clocks.
+pub fn caution_of_constraints(placed: &Placed, observer: &dyn Observer) {
+    if placed.design.timing.exceed_targets() {
+        observer.caution(
+            "nextpnr's verdict ignores the exceptions, pin delays and uncertainties of the SDC; \
+             sign its result off with `frazil timing`",
+        );
     }
 }
 

@@ -11,7 +11,7 @@ use super::{blocks, ports, variants};
 use crate::base::error::{Error, Result, list_names};
 use crate::base::progress::Observer;
 use crate::constraints::{Constraints, DEFAULT_MHZ};
-use crate::design::{ADDED_BUFFER_PREFIX, Block, Design, Lut, NO_GLOBAL, NetId};
+use crate::design::{ADDED_BUFFER_PREFIX, Block, Design, Lut, NO_GLOBAL, NetId, is_clock_pin};
 use crate::device::{Device, Resource, Site};
 use crate::netlist::{Cell, Netlist, Properties, Wire};
 
@@ -43,6 +43,7 @@ pub fn import(
     }
     let mut fabric = importer.fabric;
     name_nets(&mut fabric, netlist);
+    name_clocks(&mut fabric, netlist);
     mark_local_nets(&mut fabric, netlist);
     Ok(fabric)
 }
@@ -253,6 +254,32 @@ fn name_nets(fabric: &mut Fabric, netlist: &Netlist) {
         net.name =
             best.map_or_else(|| format_compact!("$net{index}"), |(_, wire, at)| wire.bit_name(at));
         net.source = best.and_then(|(_, wire, _)| wire.attributes.text("src")).map(Into::into);
+    }
+}
+
+/// Scripts and users know a clock by the name that nextpnr picks: a port's, then the one with the
+/// fewest `$`, then with the fewest `.`, then the first in the alphabet.
+fn name_clocks(fabric: &mut Fabric, netlist: &Netlist) {
+    let of_blocks = fabric.blocks.iter().flat_map(|block| &block.pins);
+    let of_blocks = of_blocks.filter(|pin| is_clock_pin(&pin.0)).map(|pin| pin.2);
+    let signals = fabric.flip_flops.iter().map(|it| it.clock).chain(of_blocks);
+    let mut is_clock = fabric.design.per_net(false);
+    for net in signals.filter_map(Signal::net) {
+        is_clock[net] = true;
+    }
+    let ports = netlist.ports.iter().map(|port| (&port.wire, false));
+    let mut names = Vec::new();
+    for (wire, is_internal) in ports.chain(netlist.wires.iter().map(|wire| (wire, true))) {
+        for (position, bit) in wire.bits.iter().enumerate() {
+            let net = bit.net().and_then(|number| fabric.net_of_bit.get(&number));
+            if let Some(&net) = net.filter(|&&net| is_clock[net]) {
+                let [dollars, dots] = ['$', '.'].map(|mark| wire.name.matches(mark).count());
+                names.push((net, is_internal, dollars, dots, wire.bit_name(position)));
+            }
+        }
+    }
+    for (net, .., name) in names.into_iter().sorted().dedup_by(|a, b| a.0 == b.0) {
+        fabric.design.nets[net].name = name;
     }
 }
 

@@ -9,12 +9,12 @@ use typed_index_collections::TiVec;
 
 use crate::design::{CellId, Design, NetId, Pin, Placement, Wiring};
 use crate::device::Resource;
-use crate::timing::{Path, RoutedClock, RoutedTiming};
+use crate::timing::{Analysis, Domain, OwnPaths, Path};
 
 pub struct NextpnrView<'a> {
     pub design: &'a Design,
     pub placement: &'a Placement,
-    pub timing: &'a RoutedTiming,
+    pub timing: &'a Analysis,
     /// As the written netlist has them.
     pub net_names: TiVec<NetId, &'a str>,
 }
@@ -65,7 +65,7 @@ impl<'a> NextpnrView<'a> {
     }
 
     /// nextpnr takes each net of a clock for a clock.
-    pub fn frequency_lines(&self, clock: &RoutedClock) -> Vec<String> {
+    pub fn frequency_lines(&self, clock: &OwnPaths) -> Vec<String> {
         let timing = clock.timing;
         let verdict = if timing.is_met() { "PASS" } else { "FAIL" };
         let figures =
@@ -75,13 +75,37 @@ impl<'a> NextpnrView<'a> {
         clock.nets.iter().map(line).collect()
     }
 
-    pub fn path_lines(&self, clock: &RoutedClock) -> Vec<String> {
+    /// The longest path between each two clocks, and from and to the pins, within the chip.
+    pub fn delay_lines(&self) -> Vec<String> {
+        let clocks = &self.timing.graph().clocks;
+        let label = |domain: Domain, edge: &str| {
+            let net =
+                domain.clock.filter(|_| !domain.is_pins).and_then(|id| clocks[id].nets.first());
+            net.map_or("<async>".to_owned(), |&net| format!("{edge} {}", self.net_names[net]))
+        };
+        let mut longest = BTreeMap::<_, f32>::new();
+        for group in
+            self.timing.groups.iter().filter(|it| it.key.from != it.key.to || it.key.from.is_pins)
+        {
+            let Some(path) = self.timing.paths(self.design, group).next() else { continue };
+            let [from, to] = self.edges(&path);
+            let ends = [label(group.key.from, from), label(group.key.to, to)];
+            let delay = longest.entry(ends).or_default();
+            *delay = delay.max(path.hops.iter().map(|hop| hop.wire + hop.logic).sum());
+        }
+        let line = |([from, to], delay): ([String; 2], f32)| {
+            format!("Max delay {from} -> {to}: {:.2} ns", delay / 1000.0)
+        };
+        longest.into_iter().map(line).collect()
+    }
+
+    pub fn path_lines(&self, clock: &OwnPaths) -> Vec<String> {
         let path = &clock.critical_path;
         let [from, to] = self.edges(path);
         let mut lines = vec![
             format!(
                 "Critical path report for clock '{}' ({from} -> {to}):",
-                self.net_names[path.clock]
+                self.net_names[clock.timing.net]
             ),
             "      type curr  total name".to_owned(),
         ];
@@ -105,14 +129,15 @@ impl<'a> NextpnrView<'a> {
     pub fn report(&self) -> String {
         let usage =
             |(kind, used, available)| (kind, json!({ "available": available, "used": used }));
-        let fmax = |clock: &RoutedClock| {
+        let fmax = |clock: &OwnPaths| {
             let figures =
                 json!({ "achieved": clock.timing.mhz(), "constraint": clock.timing.target_mhz });
             clock.nets.iter().map(|&net| (self.net_names[net], figures.clone())).collect_vec()
         };
-        let path = |RoutedClock { critical_path: path, .. }: &RoutedClock| {
+        let path = |clock: &OwnPaths| {
+            let path = &clock.critical_path;
             let [from, to] =
-                self.edges(path).map(|edge| format!("{edge} {}", self.net_names[path.clock]));
+                self.edges(path).map(|edge| format!("{edge} {}", self.net_names[clock.timing.net]));
             json!({ "from": from, "to": to, "path": self.segments(path) })
         };
         let report = json!({
@@ -125,7 +150,7 @@ impl<'a> NextpnrView<'a> {
 
     fn edges(&self, path: &Path) -> [&'static str; 2] {
         let name = |falling| if falling { "negedge" } else { "posedge" };
-        [name(path.starts_falling), name(path.starts_falling != path.has_half_period)]
+        [name(path.starts_falling), name(path.ends_falling)]
     }
 
     fn terminal(&self, cell: CellId, port: &'a str) -> Terminal<'a> {

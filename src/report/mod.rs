@@ -5,10 +5,12 @@ mod comparison;
 mod congestion;
 mod cuts;
 mod geometry;
+mod origins;
 mod page;
 mod routing;
 mod summary;
 mod svg;
+mod timing;
 
 use std::collections::BTreeMap;
 
@@ -17,8 +19,12 @@ use serde::{Serialize, Serializer};
 pub use as_nextpnr::NextpnrView;
 pub use comparison::{Comparison, Entry, Figures, Run};
 pub use page::{Sheet, page};
-pub use routing::{HoldViolation, PathStep, RoutedClock, RoutingReport};
+pub use routing::{RoutedClock, RoutingReport};
 pub use svg::draw;
+pub use timing::{
+    HoldViolation, PathEnd, PathGroup, PathStep, TimedClock, TimedPath, TimingReport, hold_failure,
+    too_slow,
+};
 
 use crate::base::error::{Error, Result, list_names};
 use crate::base::progress::StageTime;
@@ -76,8 +82,11 @@ pub struct Usage {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ClockEstimate {
-    /// The user's name for the clock.
+    /// The user's name for the clock's net.
     pub name: String,
+    /// Its name in the user's constraint, if that is another.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub declared_name: Option<String>,
     /// The highest frequency at which its paths are expected to work.
     pub estimated_mhz: f32,
     /// The frequency that was asked for.
@@ -107,7 +116,9 @@ impl Report {
         let mut clocks: Vec<_> = timer.clocks().collect();
         clocks.sort_by(|a, b| b.period_ratio().total_cmp(&a.period_ratio()));
         let clocks = clocks.into_iter().map(|timing| ClockEstimate {
-            name: design.user_name(timing.clock).to_owned(),
+            name: design.user_name(timing.net).to_owned(),
+            declared_name: Some(timer.graph().clocks[timing.id].name.to_string())
+                .filter(|name| name != design.user_name(timing.net)),
             estimated_mhz: (timing.mhz() * 100.0).round() / 100.0,
             target_mhz: timing.target_mhz,
             target_is_default: timing.target_is_default,
@@ -160,16 +171,23 @@ impl Report {
     pub(crate) fn missing_targets(&self, constraints: &Constraints) -> Option<String> {
         let is_left =
             |clock: &&ClockEstimate| clock.target_is_default && clock.target_mhz == DEFAULT_MHZ;
-        let names = list_names(self.clocks.iter().filter(is_left).map(|clock| &clock.name));
-        (!names.is_empty() && constraints.default_mhz.is_none()).then(|| {
-            format!("no target is given for {names}, so it is {DEFAULT_MHZ} MHz; set one with --freq, --sdc or the PCF")
-        })
+        describe_defaults(self.clocks.iter().filter(is_left).map(|clock| &clock.name), constraints)
     }
 
     /// The report as JSON.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("all keys are strings") + "\n"
     }
+}
+
+fn describe_defaults<'a>(
+    clocks: impl Iterator<Item = &'a String>,
+    constraints: &Constraints,
+) -> Option<String> {
+    let names = list_names(clocks);
+    (!names.is_empty() && constraints.default_mhz.is_none()).then(|| {
+        format!("no target is given for {names}, so it is {DEFAULT_MHZ} MHz; set one with --freq, --sdc or the PCF")
+    })
 }
 
 /// The blocks that few designs have are listed only where they are used.

@@ -19,7 +19,7 @@ impl Report {
     /// Routed figures take the place of estimates.
     fn speeds(&self) -> Vec<Speed<'_>> {
         let estimated = self.clocks.iter().map(|clock| Speed {
-            clock: &clock.name,
+            clock: clock.declared_name.as_ref().unwrap_or(&clock.name),
             mhz: clock.estimated_mhz,
             target_mhz: clock.target_mhz,
             target_is_default: clock.target_is_default,

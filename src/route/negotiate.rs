@@ -17,15 +17,15 @@ use crate::base::progress::Observer;
 use crate::design::{CellId, Design, Pin, Placement, Routing};
 use crate::device::fabric::WireId;
 use crate::device::{Picoseconds, Tile};
-use crate::timing::{ClockTrees, DelayModel, PerConnection, TileKey, Timer, WireDelays};
+use crate::timing::{DelayModel, HoldCheck, PerConnection, Skew, TileKey, Timer, WireDelays};
 
 /// Even the most critical sink must mind the prices a little, or two would never part.
 const MAX_CRITICALITY: f32 = 0.99;
 /// From this pass on, the maximum falls by this factor in each: a route comes before its speed.
 const PATIENT_PASSES: usize = 30;
 const CRITICALITY_DECAY: f32 = 0.98;
-/// For paths to and from pins and between clocks, which have no target but should be short.
-const UNTIMED_CRITICALITY: f32 = 0.4;
+/// For false paths, and the inputs of blocks that have no timing.
+const UNTIMED_CRITICALITY: f32 = 0.2;
 /// A clock on ordinary wires has the least skew when every branch is fast.
 const CLOCK_CRITICALITY: f32 = 0.9;
 /// The design is timed again once this share of the sinks has been rerouted.
@@ -46,8 +46,15 @@ pub struct Solution {
     pub pins: TiVec<SinkId, u8>,
 }
 
-/// Lower is better: hold violations, and then the period ratio of the worst clock.
-type Score = (usize, f32);
+/// Lower is better, by the first field that differs.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Score {
+    binding_hold_violations: usize,
+    misses_setup: bool,
+    /// Between clocks whose relation is only inferred.
+    other_hold_violations: usize,
+    period_ratio: f32,
+}
 
 pub struct Negotiation<'a> {
     design: &'a Design,
@@ -61,9 +68,8 @@ pub struct Negotiation<'a> {
     demands: TiVec<SinkId, Demand>,
     leaves: TiVec<SinkId, Option<Leaf>>,
     timer: Timer,
-    clock_trees: ClockTrees,
-    /// Some clock reaches its registers by more than one global network alone.
-    has_skew: bool,
+    /// The sinks that a clock goes through or to.
+    is_on_clock: TiVec<SinkId, bool>,
     sinks_of_connections: PerConnection<Option<SinkId>>,
     /// As shares of the period. It is infinite off the timed paths.
     slacks: TiVec<SinkId, f32>,
@@ -78,10 +84,9 @@ impl<'a> Negotiation<'a> {
         seed: u64,
         observer: &'a dyn Observer,
     ) -> Self {
-        let clock_trees = ClockTrees::of(design, &problem.wiring);
         let (search, timer) = rayon::join(
             || Search::new(problem.fabric, design.device.delays()),
-            || Timer::with_model(design, &problem.wiring, DelayModel::Routed(&clock_trees)),
+            || Timer::with_model(design, &problem.wiring, DelayModel::Routed),
         );
         let mut order = (0..problem.nets.len()).collect_vec();
         // A prime, so that neighbouring seeds start far apart.
@@ -104,9 +109,8 @@ impl<'a> Negotiation<'a> {
                 .iter()
                 .map(|it| problem.sink_of(it.sink))
                 .collect(),
+            is_on_clock: clock_sinks(design, problem, &timer),
             timer,
-            has_skew: clock_trees.may_have_skew(&problem.wiring),
-            clock_trees,
             slacks: vec![f32::INFINITY; sinks].into(),
             max_criticality: MAX_CRITICALITY,
         }
@@ -128,9 +132,10 @@ impl<'a> Negotiation<'a> {
         let mut best: Option<(Score, Solution)> = None;
         for round in 0..=MAX_ROUNDS {
             self.time_routes();
-            let too_fast = self.demand_detours();
-            let score = (too_fast.len(), self.timer.worst_period_ratio());
-            self.report_round(round, score);
+            let violations = self.timer.hold_timing(self.design).violations;
+            let score = self.score(&violations);
+            let too_fast = self.demand_detours(&violations);
+            self.report_round(round, violations.len());
             if best.as_ref().is_none_or(|(best, _)| score < *best) {
                 best = Some((score, self.solution()));
             }
@@ -224,9 +229,15 @@ impl<'a> Negotiation<'a> {
         // The most critical sink gets the straightest way.
         sinks.sort_by_key(|&sink| Reverse(self.demands[sink].criticality.to_bits()));
         self.search.open(tree);
-        for id in sinks {
+        for &id in &sinks {
             let sink = &self.problem.sinks[id];
             self.leaves[id] = self.search.connect(tree, sink, self.demands[id]);
+            if self.leaves[id].is_none() && self.demands[id].min_delay > 0.0 {
+                // A long detour can wall itself in. The hold check then fails, and says why.
+                self.demands[id].min_delay = 0.0;
+                self.search.close(tree);
+                return self.reroute_net(net, sinks);
+            }
             if self.leaves[id].is_none() {
                 let cell = &self.design.cells[sink.pin.cell];
                 let net = self.design.user_name(sink.net);
@@ -285,10 +296,8 @@ impl<'a> Negotiation<'a> {
 
     fn time_routes(&mut self) {
         let Self { problem, leaves, sinks_of_connections, .. } = self;
-        if self.has_skew {
-            let wire_delay = |pin: Pin| sink_delay(problem, leaves, problem.sink_of(pin));
-            self.timer.set_clock_latencies(self.design, &self.clock_trees, wire_delay);
-        }
+        let wire_delay = |pin: Pin| sink_delay(problem, leaves, problem.sink_of(pin));
+        self.timer.set_clock_delays(self.design, &wire_delay, Skew::Counted);
         self.timer.update(|id, _| sink_delay(problem, leaves, sinks_of_connections[id]));
         self.update_criticalities();
     }
@@ -303,14 +312,11 @@ impl<'a> Negotiation<'a> {
             }
         }
         for (id, demand) in self.demands.iter_mut_enumerated() {
-            let sink = &self.problem.sinks[id];
-            let criticality = if self.slacks[id].is_finite() {
+            let criticality = if self.is_on_clock[id] {
+                CLOCK_CRITICALITY
+            } else if self.slacks[id].is_finite() {
                 let closeness = (1.0 - self.slacks[id]).clamp(0.0, 1.0);
                 closeness * closeness * closeness * closeness
-            } else if !sink.is_lut_input()
-                && self.design.cells[sink.pin.cell].is_clock_port(sink.pin.port)
-            {
-                CLOCK_CRITICALITY
             } else {
                 UNTIMED_CRITICALITY
             };
@@ -318,16 +324,30 @@ impl<'a> Negotiation<'a> {
         }
     }
 
-    /// Asks for more delay on the last connection of each failing path that can have a detour.
-    /// Returns those sinks, in order.
-    fn demand_detours(&mut self) -> Vec<SinkId> {
+    fn score(&self, violations: &[HoldCheck]) -> Score {
+        let binds = |check: &&HoldCheck| self.timer.graph().groups[check.group].key.basis.binds();
+        let binding_hold_violations = violations.iter().filter(binds).count();
+        let period_ratio = self.timer.worst_period_ratio();
+        Score {
+            binding_hold_violations,
+            misses_setup: period_ratio > 1.0,
+            other_hold_violations: violations.len() - binding_hold_violations,
+            period_ratio,
+        }
+    }
+
+    /// Asks for more delay on one connection of each failing path: the last that has the time for
+    /// it, or else the one with the most. Returns those sinks, in order.
+    fn demand_detours(&mut self, violations: &[HoldCheck]) -> Vec<SinkId> {
         let mut sinks = Vec::new();
-        for check in self.timer.hold_violations(self.design).into_iter().flatten() {
-            let mut on_path =
-                check.connections.iter().filter_map(|&id| self.sinks_of_connections[id]);
-            let Some(sink) = on_path.find(|&sink| !self.problem.sinks[sink].is_dedicated) else {
-                continue;
-            };
+        let slacks = if violations.is_empty() { TiVec::new() } else { self.timer.true_slacks() };
+        for check in violations {
+            let on_path = check.connections.iter().rev().filter_map(|&id| {
+                let sink = self.sinks_of_connections[id]?;
+                let room = slacks[id].min(check.missing_delay());
+                (!self.problem.sinks[sink].is_dedicated).then_some((sink, room))
+            });
+            let Some((sink, _)) = on_path.max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
             let present = self.leaves[sink].map_or(0.0, |leaf| leaf.delay);
             let demand = &mut self.demands[sink];
             demand.min_delay = demand.min_delay.max(present + check.missing_delay() + TOLERANCE);
@@ -345,7 +365,7 @@ impl<'a> Negotiation<'a> {
         Solution { routing, pins: pins.collect() }
     }
 
-    fn report_round(&self, round: usize, (too_fast, _): Score) {
+    fn report_round(&self, round: usize, too_fast: usize) {
         self.observer.progress((round + 1) as f32 / (SPEED_ROUNDS + 1).max(round + 1) as f32);
         if let Some(clock) = self.timer.worst_clock().filter(|_| self.observer.wants_details()) {
             let mhz = clock.mhz();
@@ -353,6 +373,15 @@ impl<'a> Negotiation<'a> {
                 .detail(&format!("round {round}  {mhz:.2} MHz  hold violations {too_fast}"));
         }
     }
+}
+
+fn clock_sinks(design: &Design, problem: &Problem, timer: &Timer) -> TiVec<SinkId, bool> {
+    let is_clock_pin = |Pin { cell, port }| design.cells[cell].is_clock_port(port);
+    let mut marks: TiVec<SinkId, _> = problem.sinks.iter().map(|it| is_clock_pin(it.pin)).collect();
+    for sink in timer.graph().clocks.pins_on_the_way().filter_map(|pin| problem.sink_of(pin)) {
+        marks[sink] = true;
+    }
+    marks
 }
 
 #[inline]

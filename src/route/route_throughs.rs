@@ -29,8 +29,6 @@ struct Stranded {
 
 pub fn add(design: &mut Design, placement: &mut Placement) -> Result<()> {
     let wiring = Wiring::of(design);
-    // A target does not carry through a LUT.
-    design.clock_targets.extend(design.resolved_targets(&wiring));
     let mut taps = Taps::new(design.device.die());
     let globals = design.nets.keys().filter(|&net| wiring.is_global(net));
     let all = globals

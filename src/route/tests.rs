@@ -11,7 +11,7 @@ use crate::netlist::{Bit, Netlist, Value};
 use crate::place::global::Method;
 use crate::place::{self, Monitor};
 use crate::testing::samples::{self, Builder};
-use crate::timing::RoutedTiming;
+use crate::timing::Analysis;
 use crate::{Constraints, Device, ErrorKind, Options, bitstream, pack, verify};
 
 struct Case {
@@ -43,8 +43,8 @@ impl Case {
         verify::verify_bits(&netlist, self.design.device, configuration)
     }
 
-    fn timing(&self) -> RoutedTiming {
-        RoutedTiming::of(&self.design, &self.placement, &self.routing)
+    fn timing(&self) -> Analysis {
+        Analysis::routed(&self.design, &self.placement, &self.routing)
     }
 }
 
@@ -105,17 +105,20 @@ fn skewed_shift_register() -> Design {
 fn detours_mend_the_hold_violations_of_a_late_clock() {
     let case = Case::of(skewed_shift_register());
     let timing = case.timing();
-    let [clock] = &timing.clocks[..] else { panic!("the buffers carry one clock") };
-    assert!(clock.hold_violations.is_empty());
+    assert_eq!(timing.clocks.len(), 1, "the buffers carry one clock");
+    assert!(timing.hold_violations.is_empty());
 
     // With data that takes no time on its wires, each of the six steps to the late clock fails.
     let mut hasty = case;
     for cell in hasty.design.cells.iter().filter(|cell| cell.controls().is_some()) {
         hasty.routing[cell.logic().unwrap().output.unwrap()].clear();
     }
-    let clock = &hasty.timing().clocks[0];
-    assert_eq!(clock.hold_violations.len(), 6);
-    assert!(clock.critical_path.skew > 2000.0, "from the late clock back to the early one");
+    let timing = hasty.timing();
+    assert_eq!(timing.hold_violations.len(), 6);
+    assert!(
+        timing.clocks[0].critical_path.skew > 2000.0,
+        "from the late clock back to the early one"
+    );
 }
 
 /// The placer leaves the pins of such a LUT to the router.

@@ -9,6 +9,7 @@ use rand::seq::IndexedRandom;
 use crate::base::numeric::stream;
 use crate::base::text;
 use crate::bitstream;
+use crate::flow::timed::Subject;
 use crate::graph::floorplan::{self, bookshelf};
 use crate::graph::thompson::{self, Layout};
 use crate::{
@@ -43,7 +44,11 @@ pub fn run(reader: &str, bytes: &[u8]) -> Result<()> {
     let design = Netlist::from_json(DESIGN, None)?;
     let device = Device::default();
     constraints.to_pcf(device, &design);
-    trusted(crate::place(&design, device, &constraints, &hasty(), &())).map(drop)
+    let placed = trusted(crate::place(&design, device, &constraints, &hasty(), &()))?;
+    placed.timing_report().to_string();
+    let again = crate::check(placed.netlist().clone(), device, &Constraints::default(), &());
+    again.expect("frazil reads the constraints that it records");
+    Ok(())
 }
 
 fn hasty() -> Options {
@@ -95,6 +100,8 @@ fn configuration(bytes: &[u8]) -> Result<()> {
     let again = bitstream::from_asc(&bitstream::to_asc(&unpacked));
     assert!(bitstream::to_bin(&again.expect("frazil reads what it writes")) == image);
     assert_eq!(unpacked.extra_bits, configuration.extra_bits);
+    let device = Device::new(Device::slowest_part(configuration.fabric.name), None)?;
+    Subject::of_bits(&configuration, device, &Constraints::default(), &())?.report(1).to_string();
     Ok(())
 }
 

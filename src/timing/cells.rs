@@ -3,12 +3,12 @@
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::clock_trees::ClockTrees;
 use super::dsp::Dsp;
 use super::wires::WireClass;
-use crate::design::{Block, Cell, CellKind, Design, LogicCell, NetId, PinType, Port, Wiring};
+use crate::design::{
+    Block, Cell, CellId, CellKind, Design, LogicCell, NetId, PinType, Port, Wiring,
+};
 use crate::device::{Delays, Picoseconds, Resource};
-use crate::netlist::Direction;
 
 /// nextpnr's set-up time for every register input that is not a LUT's.
 const SETUP: Picoseconds = 100.0;
@@ -16,26 +16,40 @@ const SETUP: Picoseconds = 100.0;
 const LAUNCH_MARGIN: Picoseconds = 100.0;
 
 /// Whose way of counting the arcs follow.
-#[derive(Clone, Copy)]
-pub enum DelayModel<'a> {
-    /// nextpnr's, which the placer is tuned to. An arc starts at the local track, and each net that
-    /// reaches clock pins is a clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DelayModel {
+    /// nextpnr's, which the placer is tuned to. An arc starts at the local track.
     Estimated,
-    /// icetime's. An arc starts at the pin, and the nets of one clock tree are one clock.
-    Routed(&'a ClockTrees),
+    /// icetime's. An arc starts at the pin.
+    Routed,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ClockEdge {
-    pub clock: NetId,
+/// The clock pin of a register, its net, and the edge that the register takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Trigger {
+    pub port: Port,
+    pub net: NetId,
     pub falling: bool,
 }
 
 /// Where a signal goes from an input.
 #[derive(Clone, Copy, Debug)]
 pub enum ArcTarget {
-    Net(NetId),
-    Register(ClockEdge),
+    /// An output, and its net.
+    Net(Port, NetId),
+    Register(Trigger),
+    /// Out of the chip, by the cell's own pin.
+    Pin,
+}
+
+/// A path that lies wholly inside a cell. An end without a register is the cell's pin.
+#[derive(Clone, Copy, Debug)]
+pub struct InnerPath {
+    pub from: Option<Trigger>,
+    pub to: Option<Trigger>,
+    pub delay: Picoseconds,
+    /// The part of that which is a set-up time.
+    pub setup: Picoseconds,
 }
 
 /// One way through a cell.
@@ -71,44 +85,44 @@ pub struct CellTiming<'a> {
     wiring: &'a Wiring,
     cell: &'a Cell,
     delays: &'a Delays,
-    model: DelayModel<'a>,
+    model: DelayModel,
 }
 
 type Arcs = SmallVec<[TimingArc; 4]>;
 
 impl<'a> CellTiming<'a> {
-    pub fn new(
-        design: &'a Design,
-        wiring: &'a Wiring,
-        cell: &'a Cell,
-        model: DelayModel<'a>,
-    ) -> Self {
+    pub fn new(design: &'a Design, wiring: &'a Wiring, cell: &'a Cell, model: DelayModel) -> Self {
         Self { design, wiring, cell, delays: design.device.delays(), model }
     }
 
     fn is_routed(&self) -> bool {
-        matches!(self.model, DelayModel::Routed(_))
+        self.model == DelayModel::Routed
     }
 
-    /// The edge by the net that names its clock, unless that never ticks.
-    fn ticking(&self, edge: Option<ClockEdge>) -> Option<ClockEdge> {
-        let edge = edge.filter(|edge| !self.design.is_constant(self.wiring, edge.clock))?;
-        match self.model {
-            DelayModel::Estimated => Some(edge),
-            DelayModel::Routed(trees) => {
-                Some(ClockEdge { clock: trees.clock_of(edge.clock), ..edge })
-            }
-        }
+    /// `None` if the clock is open or constant.
+    fn trigger(&self, (clock, falling): (&str, bool)) -> Option<Trigger> {
+        let (port, net) = self.cell.clock_inputs().find(|it| self.cell.port_name(it.0) == clock)?;
+        (!self.design.is_constant(self.wiring, net)).then_some(Trigger { port, net, falling })
+    }
+
+    fn flip_flop_trigger(&self, logic: &LogicCell) -> Option<Trigger> {
+        let controls = logic.controls()?;
+        let net = controls.clock.filter(|&net| !self.design.is_constant(self.wiring, net))?;
+        Some(Trigger { port: Port::Clock, net, falling: controls.falling_edge })
+    }
+
+    fn block_trigger(&self, block: &Block, port: &str) -> Option<Trigger> {
+        self.trigger(block_edge(block, port)?)
     }
 
     /// The clock edge that starts a path at an output, and the time that the signal takes to get
     /// there.
-    pub fn launch(&self, port: Port) -> Option<(ClockEdge, Picoseconds)> {
+    pub fn launch(&self, port: Port) -> Option<(Trigger, Picoseconds)> {
         let delays = self.delays;
         let margin = if self.is_routed() { LAUNCH_MARGIN } else { 0.0 };
         let Some(block) = self.cell.block() else {
-            let edge = flip_flop_edge(self.cell.logic()?).filter(|_| port == Port::Output);
-            return Some((self.ticking(edge)?, delays.clock_to_output + margin));
+            let logic = self.cell.logic().filter(|_| port == Port::Output)?;
+            return Some((self.flip_flop_trigger(logic)?, delays.clock_to_output + margin));
         };
         let name = &self.cell.block_pin(port)?.name;
         let delay = match block.resource {
@@ -118,14 +132,55 @@ impl<'a> CellTiming<'a> {
             Resource::LedPwm => delays.routed.ledda_clock_to_output,
             _ => delays.io_clock_to_output,
         };
-        Some((self.ticking(block_edge(block, name))?, delay + margin))
+        Some((self.block_trigger(block, name)?, delay + margin))
     }
 
-    /// The clock edge and the delay of the longest path that lies wholly inside the cell.
-    pub fn inner_path(&self) -> Option<(ClockEdge, Picoseconds)> {
-        let block = self.cell.block().filter(|block| block.resource == Resource::Dsp)?;
-        let edge = self.ticking(block_edge(block, "CLK"))?;
-        Some((edge, Dsp { block, delays: self.delays }.inner_period()?))
+    /// The pad whose pin an output follows with no register between, and the time that this takes.
+    pub fn pin_behind(&self, net: NetId) -> Option<(CellId, Picoseconds)> {
+        self.cell.block()?;
+        let (id, port) = self.design.maker_of(self.wiring, net)?;
+        let pad = self.design.cells[id].block().filter(|block| block.resource == Resource::Io)?;
+        let to_fabric = self.delays.pads.input_buffer + self.delays.pads.to_fabric;
+        match port {
+            Block::BUFFER_OUTPUT => Some((id, to_fabric + self.delays.routed.buffer_from_pad)),
+            "D_IN_0" if !PinType::of(pad).registers_input() => Some((id, to_fabric)),
+            _ => None,
+        }
+    }
+
+    pub fn inner_paths(&self) -> Vec<InnerPath> {
+        match self.cell.block() {
+            Some(dsp) if dsp.resource == Resource::Dsp => {
+                self.within_dsp(dsp).into_iter().collect()
+            }
+            Some(pad) if pad.resource == Resource::Io => self.within_pad(pad),
+            _ => Vec::new(),
+        }
+    }
+
+    fn within_dsp(&self, block: &Block) -> Option<InnerPath> {
+        let register = Some(self.block_trigger(block, "CLK")?);
+        let delay = Dsp { block, delays: self.delays }.inner_period()?;
+        Some(InnerPath { from: register, to: register, delay, setup: 0.0 })
+    }
+
+    fn within_pad(&self, pad: &Block) -> Vec<InnerPath> {
+        let pads = &self.delays.pads;
+        let is_read =
+            |port: &&str| pad.net(port).is_some_and(|it| !self.wiring.sinks(it).is_empty());
+        let inputs = ["D_IN_0", "D_IN_1"].into_iter().filter(is_read);
+        let inward = inputs.filter_map(|port| self.block_trigger(pad, port)).map(|to| InnerPath {
+            from: None,
+            to: Some(to),
+            delay: pads.input_buffer + pads.input_setup,
+            setup: pads.input_setup,
+        });
+        let outputs = ["D_OUT_0", "OUTPUT_ENABLE", "D_OUT_1"].into_iter();
+        let outputs = outputs.filter_map(|port| self.block_trigger(pad, port)).dedup();
+        let delay = pads.clock_to_buffer + pads.output_buffer;
+        let outward =
+            outputs.map(|from| InnerPath { from: Some(from), to: None, delay, setup: 0.0 });
+        inward.chain(outward).collect()
     }
 
     pub fn arcs(&self, port: Port) -> Arcs {
@@ -150,10 +205,12 @@ impl<'a> CellTiming<'a> {
         let routed = &delays.routed;
         let (lut_setup, enable_setup, reset_setup) = match self.model {
             DelayModel::Estimated => (delays.lut_setup, SETUP, SETUP),
-            DelayModel::Routed(_) => (routed.lut_setup, routed.enable_setup, routed.reset_setup),
+            DelayModel::Routed => (routed.lut_setup, routed.enable_setup, routed.reset_setup),
         };
-        let register = self.ticking(flip_flop_edge(logic)).map(ArcTarget::Register);
-        let carry = logic.carry_out().map(ArcTarget::Net);
+        let is_asynchronous = logic.flip_flop.is_some_and(|it| it.asynchronous);
+        let register = self.flip_flop_trigger(logic).map(ArcTarget::Register);
+        let onto = |port, net: Option<NetId>| net.map(|net| ArcTarget::Net(port, net));
+        let carry = onto(Port::CarryOut, logic.carry_out());
         let mut arcs = Arcs::new();
         match port {
             Port::Lut(pin) => {
@@ -161,8 +218,11 @@ impl<'a> CellTiming<'a> {
                 // An input that only the carry reads would close false loops.
                 if logic.lut.depends_on(pin) {
                     let output = logic.output.filter(|_| logic.flip_flop.is_none());
-                    arcs.extend(arc(output.map(ArcTarget::Net), delays.lut_to_output[pin]));
-                    arcs.extend(arc(logic.cascade.map(ArcTarget::Net), delays.lut_to_cascade[pin]));
+                    arcs.extend(arc(onto(Port::Output, output), delays.lut_to_output[pin]));
+                    arcs.extend(arc(
+                        onto(Port::Cascade, logic.cascade),
+                        delays.lut_to_cascade[pin],
+                    ));
                     arcs.extend(arc(register, lut_setup[pin]));
                 }
                 if pin == 1 || pin == 2 {
@@ -171,6 +231,7 @@ impl<'a> CellTiming<'a> {
             }
             Port::CarryIn => arcs.extend(arc(carry, delays.carry)),
             Port::Enable => arcs.extend(arc(register, enable_setup)),
+            Port::Reset if is_asynchronous => arcs.extend(arc(register, routed.reset_recovery)),
             Port::Reset => arcs.extend(arc(register, reset_setup)),
             _ => {}
         }
@@ -179,8 +240,7 @@ impl<'a> CellTiming<'a> {
 
     fn through_block(&self, block: &Block, port: &str) -> Arcs {
         let delays = self.delays;
-        let outputs = block.pins.iter().filter(|pin| pin.direction == Direction::Output);
-        let register = self.ticking(block_edge(block, port)).map(ArcTarget::Register);
+        let register = self.block_trigger(block, port).map(ArcTarget::Register);
         let mut arcs = Arcs::new();
         match block.resource {
             Resource::GlobalBuffer => {
@@ -189,33 +249,56 @@ impl<'a> CellTiming<'a> {
                 } else {
                     delays.global_buffer
                 };
-                arcs.extend(outputs.map(|pin| TimingArc { to: ArcTarget::Net(pin.net), delay }));
+                let onward = |(output, net)| TimingArc { to: ArcTarget::Net(output, net), delay };
+                arcs.extend(self.cell.outputs().map(onward));
             }
             Resource::Dsp => {
                 let dsp = Dsp { block, delays };
-                for output in outputs {
-                    if let Some(delay) = dsp.through(port, &output.name) {
-                        arcs.push(TimingArc { to: ArcTarget::Net(output.net), delay });
+                for (output, net) in self.cell.outputs() {
+                    if let Some(delay) = dsp.through(port, self.cell.port_name(output)) {
+                        arcs.push(TimingArc { to: ArcTarget::Net(output, net), delay });
                     }
                 }
                 if let Some(delay) = dsp.before_register(port) {
                     arcs.extend(arc(register, delay.max(self.block_setup(block, port))));
                 }
             }
+            Resource::Io if register.is_none() => arcs = self.through_pad(block, port),
+            _ => arcs.extend(arc(register, self.block_setup(block, port))),
+        }
+        arcs
+    }
+
+    /// For the ports that have no register of their own.
+    fn through_pad(&self, pad: &Block, port: &str) -> Arcs {
+        let pads = &self.delays.pads;
+        let pin_type = PinType::of(pad);
+        let to_pin = |delay| TimingArc { to: ArcTarget::Pin, delay: delay + pads.output_buffer };
+        let mut arcs = Arcs::new();
+        match port {
             // One enable serves the registers of both directions, each on its own clock.
-            Resource::Io if port == "CLOCK_ENABLE" => {
-                let falling = block.parameters.is_set("NEG_TRIGGER");
-                let clocks =
-                    ["OUTPUT_CLK", "INPUT_CLK"].into_iter().filter_map(|clock| block.net(clock));
-                for clock in clocks.dedup() {
-                    let register = self.ticking(Some(ClockEdge { clock, falling }));
+            "CLOCK_ENABLE" => {
+                let falling = pad.parameters.is_set("NEG_TRIGGER");
+                let clocks = ["OUTPUT_CLK", "INPUT_CLK"].into_iter();
+                let triggers = clocks.filter_map(|clock| self.trigger((clock, falling)));
+                for trigger in triggers.dedup_by(|a, b| a.net == b.net) {
                     arcs.extend(arc(
-                        register.map(ArcTarget::Register),
-                        self.block_setup(block, port),
+                        Some(ArcTarget::Register(trigger)),
+                        self.block_setup(pad, port),
                     ));
                 }
             }
-            _ => arcs.extend(arc(register, self.block_setup(block, port))),
+            "D_OUT_0" if pin_type.passes_data() => arcs.push(to_pin(pads.from_fabric)),
+            "OUTPUT_ENABLE" if pin_type.has_enable() && !pin_type.registers_enable() => {
+                arcs.push(to_pin(pads.enable_from_fabric));
+            }
+            "LATCH_INPUT_VALUE" if pin_type.latches_input() => {
+                let mut outputs = self.cell.outputs();
+                let read = outputs.find(|&(output, _)| self.cell.port_name(output) == "D_IN_0");
+                let to = read.map(|(output, net)| ArcTarget::Net(output, net));
+                arcs.extend(arc(to, pads.latch_to_fabric));
+            }
+            _ => {}
         }
         arcs
     }
@@ -233,16 +316,9 @@ fn arc(to: Option<ArcTarget>, delay: Picoseconds) -> Option<TimingArc> {
     Some(TimingArc { to: to?, delay })
 }
 
-fn flip_flop_edge(logic: &LogicCell) -> Option<ClockEdge> {
-    let controls = logic.controls()?;
-    Some(ClockEdge { clock: controls.clock?, falling: controls.falling_edge })
-}
-
-/// The clock edge on which a block's port is registered.
-fn block_edge(block: &Block, port: &str) -> Option<ClockEdge> {
-    let edge = |clock: &str, inverter: &str| {
-        Some(ClockEdge { clock: block.net(clock)?, falling: block.parameters.is_set(inverter) })
-    };
+/// The clock pin of the register at a block's port, and whether it takes the falling edge.
+fn block_edge(block: &Block, port: &str) -> Option<(&'static str, bool)> {
+    let edge = |clock, inverter: &str| Some((clock, block.parameters.is_set(inverter)));
     match block.resource {
         Resource::Ram if port.starts_with('R') => edge("RCLK", "NEG_CLK_R"),
         Resource::Ram => edge("WCLK", "NEG_CLK_W"),
@@ -254,12 +330,12 @@ fn block_edge(block: &Block, port: &str) -> Option<ClockEdge> {
             let pin_type = PinType::of(block);
             let input = edge("INPUT_CLK", "NEG_TRIGGER");
             let output = edge("OUTPUT_CLK", "NEG_TRIGGER");
-            let opposite = |edge: ClockEdge| ClockEdge { falling: !edge.falling, ..edge };
+            let opposite = |(clock, falling): (&'static str, bool)| (clock, !falling);
             match port {
                 "D_IN_0" => input.filter(|_| pin_type.registers_input()),
                 "D_IN_1" => input.map(opposite),
                 "D_OUT_0" => output.filter(|_| pin_type.registers_data()),
-                "D_OUT_1" => output.map(opposite),
+                "D_OUT_1" => output.filter(|_| pin_type.drives_both_edges()).map(opposite),
                 "OUTPUT_ENABLE" => output.filter(|_| pin_type.registers_enable()),
                 _ => None,
             }

@@ -1,27 +1,34 @@
-//! Static timing analysis for each clock, and the criticality weights that steer the placer by it.
+//! Static timing analysis of every path, and the criticality weights that steer the placer by it.
 //!
-//! The [`TimingGraph`] has the delays of the cells and never changes. The caller of
-//! [`Timer::update`] gives those of the wires.
+//! The [`TimingGraph`] has the delays of the cells and the time that each path has, and never
+//! changes. The caller of [`Timer::update`] gives the delays of the wires.
 
+mod analysis;
+mod arcs;
 mod cells;
-mod clock_trees;
+mod cones;
 mod dsp;
+mod exceptions;
 mod graph;
+mod hold;
+mod latency;
 mod paths;
-mod routed;
-mod skew;
+mod requirements;
+mod slacks;
 mod switches;
 #[cfg(test)]
 mod tests;
 mod weights;
 mod wires;
 
+pub use analysis::{Analysis, GroupTiming, OwnPaths};
+pub use arcs::{Connection, ConnectionId};
 pub use cells::{ArcTarget, CellTiming, DelayModel};
-pub use clock_trees::ClockTrees;
-pub use graph::{Connection, ConnectionId, TimingGraph};
-pub use paths::{Hop, Path};
-pub use routed::{RoutedClock, RoutedTiming};
-pub use skew::HoldCheck;
+pub use graph::{GroupId, TimingGraph};
+pub use hold::HoldCheck;
+pub use latency::Skew;
+pub use paths::{Hop, Passage, Path};
+pub use requirements::{Basis, Domain, GroupKey};
 pub use switches::SwitchDelays;
 pub use weights::Criticality;
 pub use wires::{DelayKey, TileKey, WireClass, WireDelays};
@@ -30,10 +37,10 @@ use std::sync::Arc;
 
 use typed_index_collections::{TiSlice, TiVec};
 
-use crate::design::{CellId, Design, NetId, Placement, Wiring};
+use crate::design::{CellId, ClockId, Design, NetId, Pin, Placement, TargetBasis, Wiring};
 use crate::device::Picoseconds;
-use graph::{ClockGraph, NodeId};
-use skew::Latency;
+use graph::{Cone, NodeId, Role};
+use latency::{ClockArrivals, ConeLatencies};
 
 /// A value for each connection of a timing graph.
 pub type PerConnection<T> = TiVec<ConnectionId, T>;
@@ -43,22 +50,39 @@ pub type PerConnection<T> = TiVec<ConnectionId, T>;
 pub struct Timer {
     graph: Arc<TimingGraph>,
     wire_delays: PerConnection<Picoseconds>,
-    clocks: Vec<ClockState>,
+    cones: Vec<ConeState>,
+    /// The shortest period that every path of each group meets.
+    periods: TiVec<GroupId, Picoseconds>,
 }
 
 #[derive(Clone, Default)]
-struct ClockState {
+struct ConeState {
+    latencies: Arc<ConeLatencies>,
+    /// When each node's signal leaves a register or a pad, and minus infinity if it does not.
+    launches: TiVec<NodeId, Picoseconds>,
+    ends: Arc<[End]>,
     /// The delay of each edge, wire and cell together.
     delays: Vec<Picoseconds>,
     arrivals: TiVec<NodeId, Picoseconds>,
-    period: Picoseconds,
-    /// When the clock gets to the register of each startpoint and endpoint. It is empty without skew.
-    latencies: TiVec<NodeId, Latency>,
 }
 
+/// An endpoint, as the loops over all of them read it.
+#[derive(Clone, Copy)]
+struct End {
+    node: NodeId,
+    group: GroupId,
+    share: f32,
+    /// What the clocks and the world outside add to the arrival.
+    offset: Picoseconds,
+}
+
+/// The paths from the registers of a clock to its registers.
 #[derive(Clone, Copy, Debug)]
 pub struct ClockTiming {
-    pub clock: NetId,
+    pub id: ClockId,
+    pub group: GroupId,
+    /// The busiest of its nets.
+    pub net: NetId,
     /// The shortest period that every path meets.
     pub period: Picoseconds,
     pub target_mhz: f32,
@@ -74,6 +98,12 @@ impl ClockTiming {
         self.mhz() >= self.target_mhz
     }
 
+    /// To two places. A miss is never rounded up to its target.
+    pub fn rounded_mhz(&self) -> f32 {
+        let nearest = (self.mhz() * 100.0).round() / 100.0;
+        if self.is_met() || nearest < self.target_mhz { nearest } else { nearest - 0.01 }
+    }
+
     /// The period over the target's. Above one, the target is missed.
     pub fn period_ratio(&self) -> f32 {
         self.target_mhz / self.mhz()
@@ -87,11 +117,15 @@ impl Timer {
 
     pub fn with_model(design: &Design, wiring: &Wiring, model: DelayModel) -> Self {
         let graph = TimingGraph::new(design, wiring, model);
-        Self {
+        let mut timer = Self {
             wire_delays: graph.per_connection(0.0),
-            clocks: vec![ClockState::default(); graph.clocks.len()],
+            cones: vec![ConeState::default(); graph.cones.len()],
+            periods: vec![0.0; graph.groups.len()].into(),
             graph: Arc::new(graph),
-        }
+        };
+        let guess = |pin| latency::guessed_wire_delay(design, wiring, pin);
+        timer.set_clock_delays(design, &guess, Skew::Ignored);
+        timer
     }
 
     /// Times a placement by the table of wire delays.
@@ -110,13 +144,32 @@ impl Timer {
         &self.graph
     }
 
+    /// It takes effect with the next update. `wire_delay` is that from the driver of a pin's net.
+    pub fn set_clock_delays(
+        &mut self,
+        design: &Design,
+        wire_delay: &dyn Fn(Pin) -> Picoseconds,
+        skew: Skew,
+    ) {
+        let arrivals = ClockArrivals::new(design, &self.graph.clocks, wire_delay, skew);
+        for (state, cone) in self.cones.iter_mut().zip(&self.graph.cones) {
+            state.set_latencies(cone, arrivals.in_cone(cone));
+        }
+    }
+
     pub fn update(&mut self, wire_delay: impl Fn(ConnectionId, &Connection) -> Picoseconds) {
         let connections = self.graph.connections.iter_enumerated();
         for (delay, (id, connection)) in self.wire_delays.iter_mut().zip(connections) {
             *delay = wire_delay(id, connection);
         }
-        for (state, graph) in self.clocks.iter_mut().zip(&self.graph.clocks) {
-            state.propagate(graph, &self.wire_delays);
+        self.periods.raw.fill(f32::NEG_INFINITY);
+        for (state, cone) in self.cones.iter_mut().zip(&self.graph.cones) {
+            state.propagate(cone, &self.wire_delays);
+            for end in state.ends.iter() {
+                let needed = state.period_at(end);
+                let period = &mut self.periods[end.group];
+                *period = if needed > *period { needed } else { *period };
+            }
         }
     }
 
@@ -131,24 +184,19 @@ impl Timer {
         self.wire_delays[connection]
     }
 
-    /// When each net leaves its driver, at the latest. It is zero off the timed paths.
-    pub fn arrivals(&self, design: &Design) -> TiVec<NetId, Picoseconds> {
-        let mut arrivals = design.per_net(0.0f32);
-        for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
-            for edge in &graph.edges {
-                let latest = &mut arrivals[self.graph.connections[edge.connection].net];
-                *latest = latest.max(state.arrivals[edge.from]);
-            }
-        }
-        arrivals
-    }
-
+    /// The clocks that have a path from a register to a register.
     pub fn clocks(&self) -> impl Iterator<Item = ClockTiming> + '_ {
-        self.graph.clocks.iter().zip(&self.clocks).map(|(graph, state)| ClockTiming {
-            clock: graph.clock,
-            period: state.period,
-            target_mhz: graph.target_mhz,
-            target_is_default: graph.target_is_default,
+        self.graph.groups.iter_enumerated().filter_map(|(group, it)| {
+            let id = it.key.own_clock().filter(|_| it.period.is_some())?;
+            let clock = &self.graph.clocks[id];
+            Some(ClockTiming {
+                id,
+                group,
+                net: clock.nets[0],
+                period: self.periods[group].max(1.0),
+                target_mhz: clock.target_mhz,
+                target_is_default: clock.basis == TargetBasis::Default,
+            })
         })
     }
 
@@ -157,75 +205,52 @@ impl Timer {
         self.clocks().max_by(|a, b| a.period_ratio().total_cmp(&b.period_ratio()))
     }
 
+    /// The period that a group needs, over the one that it has. Above one, it misses.
+    fn period_ratio(&self, group: GroupId) -> Option<f32> {
+        Some(self.periods[group].max(1.0) / self.graph.groups[group].period?)
+    }
+
+    /// That of the group that is furthest from what it must meet.
     pub fn worst_period_ratio(&self) -> f32 {
-        self.worst_clock().map_or(0.0, |clock| clock.period_ratio())
-    }
-
-    /// For each connection, how much slower it can get before its clock is further from its target
-    /// than the worst one is now. It is infinite off the timed paths.
-    pub fn slacks(&self) -> PerConnection<Picoseconds> {
-        self.slacks_at(self.worst_period_ratio())
-    }
-
-    /// For each connection, the least slack as a share of the period, with each clock at its Fmax.
-    pub fn relative_slacks(&self) -> PerConnection<f32> {
-        let mut slacks = self.graph.per_connection(f32::INFINITY);
-        for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
-            let scale = 1.0 / state.period.max(1.0);
-            state.visit_slacks(
-                graph,
-                |share| share * state.period,
-                |connection, slack| {
-                    slacks[connection] = slacks[connection].min(slack * scale);
-                },
-            );
-        }
-        slacks
-    }
-
-    fn slacks_at(&self, period_ratio: f32) -> PerConnection<Picoseconds> {
-        let mut slacks = self.graph.per_connection(f32::INFINITY);
-        for (state, graph) in self.clocks.iter().zip(&self.graph.clocks) {
-            let deadline = |share: f32| share * period_ratio * 1e6 / graph.target_mhz;
-            state.visit_slacks(graph, deadline, |connection, slack| {
-                slacks[connection] = slacks[connection].min(slack);
-            });
-        }
-        slacks
+        let groups = self.graph.groups.iter_enumerated();
+        let binding = groups.filter(|(_, group)| group.role == Role::Binding);
+        binding.filter_map(|(id, _)| self.period_ratio(id)).fold(0.0, f32::max)
     }
 }
 
-impl ClockState {
-    /// Gives `visit` the slack of each edge. `deadline` gets an endpoint's share of the period.
-    fn visit_slacks(
-        &self,
-        graph: &ClockGraph,
-        deadline: impl Fn(f32) -> Picoseconds,
-        mut visit: impl FnMut(ConnectionId, Picoseconds),
-    ) {
-        let mut required = graph.per_node(f32::INFINITY);
-        for end in &graph.endpoints {
-            required[end.node] = deadline(end.share);
+impl ConeState {
+    fn set_latencies(&mut self, cone: &Cone, latencies: ConeLatencies) {
+        self.launches = cone.per_node(f32::NEG_INFINITY);
+        for (start, latency) in cone.startpoints.iter().zip(&latencies.starts) {
+            let time = latency + start.terminal.outside()[0] + start.delay;
+            self.launches[start.node] = self.launches[start.node].max(time);
         }
-        for (edge, delay) in graph.edges.iter().zip(&self.delays).rev() {
-            let needed = required[edge.to] - delay;
-            required[edge.from] = required[edge.from].min(needed);
-            visit(edge.connection, needed - self.arrivals[edge.from]);
-        }
+        let ends = cone.endpoints.iter().zip(&latencies.ends).map(|(end, latency)| {
+            let check = &end.check;
+            let requirement = check.requirement;
+            let is_timed = requirement.basis.sets_time();
+            let lent = if is_timed { check.scaled_time() - requirement.time } else { 0.0 };
+            let offset = check.terminal.outside()[0] + requirement.uncertainty + lent - latency;
+            End { node: check.node, group: check.group, share: end.share, offset }
+        });
+        self.ends = ends.collect();
+        self.latencies = Arc::new(latencies);
     }
 
-    fn propagate(&mut self, graph: &ClockGraph, wire_delays: &PerConnection<Picoseconds>) {
+    fn propagate(&mut self, cone: &Cone, wire_delays: &PerConnection<Picoseconds>) {
         self.delays.clear();
-        self.delays
-            .extend(graph.edges.iter().map(|edge| edge.delay + wire_delays[edge.connection]));
-        self.arrivals.raw.clone_from(&graph.launches.raw);
-        self.apply_skew(graph);
-        for (edge, delay) in graph.edges.iter().zip(&self.delays) {
+        self.delays.extend(cone.edges.iter().map(|edge| edge.delay + wire_delays[edge.connection]));
+        self.arrivals.raw.clone_from(&self.launches.raw);
+        for (edge, delay) in cone.edges.iter().zip(&self.delays) {
             let arrival = self.arrivals[edge.from] + delay;
             let latest = &mut self.arrivals[edge.to];
             *latest = if arrival > *latest { arrival } else { *latest };
         }
-        let periods = graph.endpoints.iter().map(|end| self.arrivals[end.node] / end.share);
-        self.period = periods.fold(0.0, f32::max);
+    }
+
+    /// The period of its group that the paths to an endpoint need.
+    #[inline(always)]
+    fn period_at(&self, end: &End) -> Picoseconds {
+        (self.arrivals[end.node] + end.offset) / end.share
     }
 }

@@ -109,10 +109,10 @@ fn the_report_has_the_routed_figures_and_a_path_that_adds_up() {
     assert!(routing["switches"].as_u64() > Some(100), "{routing}");
     let [clock] = elements(&routing["clocks"]) else { panic!("{routing}") };
     assert_eq!((&clock["name"], &clock["is_met"]), (&json!("clk"), &json!(true)));
-    assert_eq!(clock["hold_violations"], json!([]));
+    assert_eq!(routing["timing"]["hold_violations"], json!([]));
 
     let routed = workspace.json("routed.json");
-    let steps = elements(&clock["critical_path"]);
+    let steps = elements(&routing["timing"]["paths"][0]["steps"]);
     for step in steps {
         assert_eq!(step["site"], site(&top(&routed)["cells"][step["cell"].as_str().unwrap()]));
     }

@@ -40,7 +40,7 @@ fn icetime_agrees_on_the_frequency((device, result): (&str, &str)) {
     let ours = number_before(&workspace.route("").succeeds(), " MHz routed");
     let said = workspace.run("icetime", ["-d", device, "-i", BITSTREAM]).succeeds();
     let theirs = number_before(&said, " MHz)");
-    assert!((ours / theirs - 1.0).abs() < 0.02, "{ours} MHz, and {theirs} by icetime");
+    assert!((ours / theirs - 1.0).abs() < 0.01, "{ours} MHz, and {theirs} by icetime");
 }
 
 test_each!(icetime_agrees_on_the_frequency {

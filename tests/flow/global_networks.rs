@@ -33,8 +33,11 @@ fn clocks_on_ordinary_wires_keep_their_hold_times(device: &str) {
     let report = workspace.json("report.json");
     let clocks = elements(&report["routing"]["clocks"]);
     assert_eq!(clocks.len(), 12);
-    assert!(clocks.iter().all(|clock| clock["hold_violations"] == json!([])), "{report}");
-    assert!(clocks.iter().any(|clock| clock["skew_ns"] != 0.0), "{report}");
+    let timing = &report["routing"]["timing"];
+    assert_eq!(timing["hold_violations"], json!([]));
+    let mut of_clocks =
+        elements(&timing["paths"]).iter().filter(|path| !path["slack_ns"].is_null());
+    assert!(of_clocks.any(|path| path["skew_ns"] != 0.0), "{report}");
     assert_mentions(&workspace.simulate().succeeds(), &["agrees"]);
 }
 

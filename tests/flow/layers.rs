@@ -63,7 +63,9 @@ fn each_folder_imports_only_those_above_it() {
     let root = project_path("src");
     // The command line is a user of the library, and may name anything in it.
     for (rank, layer) in LAYERS.iter().enumerate().filter(|(_, layer)| **layer != "cli") {
-        for file in rust_files(&root.join(layer)).iter().filter(|it| !it.ends_with("tests.rs")) {
+        let is_test =
+            |file: &Path| file.ends_with("tests.rs") || file.parent().unwrap().ends_with("tests");
+        for file in rust_files(&root.join(layer)).iter().filter(|it| !is_test(it)) {
             let parts = file.strip_prefix(&root).unwrap().iter().count();
             let depth = parts - usize::from(file.ends_with("mod.rs"));
             for name in roots_named(&fs::read_to_string(file).unwrap(), depth) {

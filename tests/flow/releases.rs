@@ -1,19 +1,25 @@
 //! What a release has written, and the flags that it took, keep working.
 //!
-//! `tests/samples/v1` was written by frazil. Its files never change: a new version gets a new folder.
+//! `tests/samples` was written by frazil. Its files never change: a new version gets a new folder.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use serde_json::Value;
 
 use crate::command_line::all_helps;
 use crate::support::designs::project_path;
+use crate::support::netlist::elements;
 use crate::support::workspace::{INPUT, Workspace};
 use crate::support::{NEXTPNR, OWN_ROUTER, assert_mentions};
 
 fn samples() -> Workspace {
+    samples_in("tests/samples/v1")
+}
+
+fn samples_in(folder: &str) -> Workspace {
     let workspace = Workspace::empty();
-    for entry in fs::read_dir(project_path("tests/samples/v1")).unwrap().map(Result::unwrap) {
+    for entry in fs::read_dir(project_path(folder)).unwrap().map(Result::unwrap) {
         fs::copy(entry.path(), workspace.path("").join(entry.file_name())).unwrap();
     }
     workspace
@@ -94,6 +100,20 @@ fn what_only_other_programs_read_keeps_its_keys_and_columns() {
             }
         }
     }
+}
+
+#[test]
+fn recorded_constraints_keep_their_meaning_and_the_timing_report_its_keys() {
+    let workspace = samples_in("tests/samples/timing-v1");
+    let then = workspace.json("timing.json");
+    let now = workspace.timing_of("placed.json");
+    assert_keeps_keys_and_types(&then, &now, "timing.json");
+    let rules = |report: &Value| {
+        let keys = ["from", "to", "basis", "requirement_ns", "endpoints"];
+        let groups = elements(&report["groups"]).iter();
+        groups.map(|group| keys.map(|key| group[key].to_string())).collect::<BTreeSet<_>>()
+    };
+    assert_eq!(rules(&now), rules(&then));
 }
 
 #[test]

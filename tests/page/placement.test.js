@@ -57,6 +57,17 @@ testPage(
   },
 );
 
+testPage("the table of all paths is that of `frazil timing`", PAGE, async (page) => {
+  frazil("timing", "placed.json", "--report", "timing.json");
+  const { groups, paths, untimed } = read("timing.json");
+  const shown = await page.locator("#groups tbody td:nth-child(4)").allTextContents();
+  assert.equal(shown.length, groups.length);
+  shown.forEach((text, row) => assert.ok(Math.abs(text - groups[row].worst_ns) < 0.006, text));
+  await page.click("#groups summary");
+  assert.ok((await page.innerText("#groups")).includes(`ends at ${paths[0].to}`));
+  assert.ok((await page.innerText("#groups")).includes(untimed[0]));
+});
+
 testPage("the keyboard alone zooms, pans and selects", PAGE, async (page) => {
   const [whole] = await extents(page);
   await page.focus("canvas");

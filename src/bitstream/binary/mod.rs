@@ -42,7 +42,6 @@ mod action {
 }
 
 /// No text starts like this, in any encoding. Erased flash memory before an image reads 0xFF.
-#[cfg(any(test, fuzzing))]
 pub fn is_binary(bytes: &[u8]) -> bool {
     let erased = bytes.iter().take_while(|&&byte| byte == 0xff).count();
     let rest = &bytes[erased..];

@@ -15,7 +15,7 @@ const ENABLES: [&str; 6] =
 /// These are attributes, and are on unless the user turns them off, as in nextpnr.
 const DELAYS: [&str; 2] = ["SDA_INPUT_DELAYED", "SDA_OUTPUT_DELAYED"];
 
-pub fn configure(configuration: &mut Configuration, placed: &Placed) {
+pub(super) fn configure(configuration: &mut Configuration, placed: &Placed) {
     let fabric = configuration.fabric;
     for block in placed.blocks() {
         for (key, link) in fabric.block_links(block.site).into_iter().flatten() {
@@ -31,16 +31,21 @@ pub fn configure(configuration: &mut Configuration, placed: &Placed) {
 }
 
 /// Its name among the bits of its tile. `None` if the link is to a wire or a pad.
-fn bit_name(link: &BlockLink) -> Option<CompactString> {
+pub fn bit_name(link: &BlockLink) -> Option<CompactString> {
     let groups =
         [("PLLCONFIG_", "PLL"), ("CBIT_", "IpConfig"), ("cbit2", "IpConfig"), ("SDA_", "IpConfig")];
     let (_, group) = groups.into_iter().find(|(prefix, _)| link.name.starts_with(prefix))?;
     Some(format_compact!("{group}.{}", link.name))
 }
 
-fn value_of(block: PlacedBlock, key: &str) -> bool {
+/// The parameter that a link is a bit of, and which bit.
+pub fn parameter_of(key: &str) -> (&str, u32) {
     let numbered = key.rsplit_once('_').and_then(|(name, end)| Some((name, end.parse().ok()?)));
-    let (name, position): (&str, u32) = numbered.unwrap_or((key, 0));
+    numbered.unwrap_or((key, 0))
+}
+
+fn value_of(block: PlacedBlock, key: &str) -> bool {
+    let (name, position) = parameter_of(key);
     if ENABLES.contains(&name) {
         return true;
     }

@@ -6,20 +6,20 @@ use crate::design::{CarryInput, Configuration, LogicCell};
 use crate::device::fabric::{Pattern, TileBit};
 use crate::device::{CELLS_PER_TILE, Resource, Tile, TileKind};
 
-const CELL_NAMES: [&str; CELLS_PER_TILE] =
+pub const CELL_NAMES: [&str; CELLS_PER_TILE] =
     ["LC_0", "LC_1", "LC_2", "LC_3", "LC_4", "LC_5", "LC_6", "LC_7"];
 
 /// Where each entry of the truth table lies among the 20 bits of a cell.
-const TABLE_BITS: [u32; 16] = [4, 14, 15, 5, 6, 16, 17, 7, 3, 13, 12, 2, 1, 11, 10, 0];
-const CARRY_BIT: u32 = 8;
-const FLIP_FLOP_BIT: u32 = 9;
-const SET_BIT: u32 = 18;
-const ASYNCHRONOUS_BIT: u32 = 19;
+pub const TABLE_BITS: [u32; 16] = [4, 14, 15, 5, 6, 16, 17, 7, 3, 13, 12, 2, 1, 11, 10, 0];
+pub const CARRY_BIT: u32 = 8;
+pub const FLIP_FLOP_BIT: u32 = 9;
+pub const SET_BIT: u32 = 18;
+pub const ASYNCHRONOUS_BIT: u32 = 19;
 
 /// Passes on `in_2`, where the cascade enters.
 const PASS_THROUGH: u16 = 0xf0f0;
 
-pub fn configure(configuration: &mut Configuration, placed: &Placed) {
+pub(super) fn configure(configuration: &mut Configuration, placed: &Placed) {
     configure_cells(configuration, placed);
     configure_pass_throughs(configuration, placed);
 }

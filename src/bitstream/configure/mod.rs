@@ -1,9 +1,9 @@
 //! Sets the bits of every pip and every primitive, used or not.
 
-mod blocks;
+pub mod blocks;
 mod globals;
-mod logic;
-mod pads;
+pub mod logic;
+pub mod pads;
 mod rams;
 
 use crate::design::{Block, Cell, Configuration, Design, NetId, Placement, Routing, Wiring};

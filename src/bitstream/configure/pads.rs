@@ -12,7 +12,8 @@ macro_rules! pin_type_names {
 }
 
 /// These are by the slot in the tile.
-const PIN_TYPE: [[&str; 6]; 2] = [pin_type_names!(0, 0 1 2 3 4 5), pin_type_names!(1, 0 1 2 3 4 5)];
+pub const PIN_TYPE: [[&str; 6]; 2] =
+    [pin_type_names!(0, 0 1 2 3 4 5), pin_type_names!(1, 0 1 2 3 4 5)];
 const INPUT_ENABLE: [&str; 2] = ["IoCtrl.IE_0", "IoCtrl.IE_1"];
 const PULL_UP_OFF: [&str; 2] = ["IoCtrl.REN_0", "IoCtrl.REN_1"];
 /// In the order of [`RESISTORS`]. The last bit turns its resistor off, and the others on.
@@ -39,7 +40,7 @@ struct PinControls {
     pull_up: Option<usize>,
 }
 
-pub fn configure(configuration: &mut Configuration, placed: &Placed) {
+pub(super) fn configure(configuration: &mut Configuration, placed: &Placed) {
     let pll_outputs = pll_outputs(placed);
     let die = configuration.fabric.die;
     let networks = globals::networks_with_own_wire(placed);
@@ -75,7 +76,7 @@ impl PinControls {
 }
 
 /// Bonded or not.
-fn all_pads(configuration: &Configuration) -> impl Iterator<Item = Site> + use<> {
+pub fn all_pads(configuration: &Configuration) -> impl Iterator<Item = Site> + use<> {
     let io_tiles = tiles(configuration.fabric).filter(|(_, pattern)| pattern.kind == "io");
     io_tiles.flat_map(|(tile, _)| [0, 1].map(|index| Site { resource: Resource::Io, tile, index }))
 }

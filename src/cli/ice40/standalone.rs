@@ -49,7 +49,7 @@ pub fn place_and_route(
 }
 
 fn deliver_placement(placed: &Placed, flags: &Flags, journal: &Journal) -> Result<u8> {
-    let timing = placed.estimated_timing();
+    let timing = placed.timing();
     let view = placed.nextpnr_view(&timing);
     let speeds = timing.clocks.iter().flat_map(|clock| view.frequency_lines(clock));
     for line in view.utilization_lines().into_iter().chain(speeds) {

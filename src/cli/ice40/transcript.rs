@@ -22,20 +22,33 @@ impl Transcript {
         let mut lines: Vec<String> = notes.iter().map(|note| Self::info(note)).collect();
 
         let failure = if allows_failure { "Warning" } else { "ERROR" };
-        let report = routed.routing_report();
-        for (clock, named) in routed.timing.clocks.iter().zip(&report.clocks) {
+        for clock in &routed.timing.clocks {
             let label = if clock.timing.is_met() { "Info" } else { failure };
             for line in view.frequency_lines(clock) {
                 lines.push(printable(&format!("{label}: {line}")));
             }
-            if let Some(worst) = named.hold_violations.first() {
-                lines.push(printable(&format!(
-                    "{failure}: Hold/min time violation for clock '{}': {} ns from {} to {}",
-                    named.name, worst.slack_ns, worst.from, worst.to
-                )));
-            }
         }
-        Self { lines, has_errors: !allows_failure && report.require_timing().is_err() }
+        lines.extend(view.delay_lines().iter().map(|line| Self::info(line)));
+        let timing = &routed.routing_report().timing;
+        if timing.times_more_than_clocks() {
+            lines.extend(timing.group_table().lines().map(Self::info));
+        }
+        lines.extend(timing.warnings.iter().map(|it| printable(&format!("Warning: {it}"))));
+        if let Some(worst) =
+            timing.hold_violations.iter().find(|it| timing.groups[it.group].basis.binds())
+        {
+            let clock = timing.groups[worst.group].to.clock.as_deref().unwrap_or("<async>");
+            lines.push(printable(&format!(
+                "{failure}: Hold/min time violation for clock '{clock}': {} ns from {} to {}",
+                worst.slack_ns, worst.from, worst.to
+            )));
+        }
+        // nextpnr has no line for a miss between clocks or at the pins.
+        if let Err(error) = timing.require_timing() {
+            let explanation = format!("{failure}: {error}");
+            lines.extend(explanation.lines().map(printable));
+        }
+        Self { lines, has_errors: !allows_failure && !timing.is_met }
     }
 
     /// The table of utilization has tabs, which scripts match.

@@ -11,7 +11,7 @@ use crate::base::files;
 use crate::cli::terminal::Notes;
 use crate::external::nextpnr::{self, End, Nextpnr, Original};
 use crate::flow::retry;
-use crate::flow::via_nextpnr::{NextpnrRouter, NextpnrRun, Task};
+use crate::flow::via_nextpnr::{self, NextpnrRouter, NextpnrRun, Task};
 use crate::{Error, ErrorKind, Netlist, Observer, Options, Placed, flow};
 
 pub struct Session<'a> {
@@ -39,6 +39,7 @@ impl Session<'_> {
         let router = self.router();
         let (placed, run) = retry::until_routed(options, *journal, |options, observer| {
             let placed = self.place(packed.as_ref(), options, observer)?;
+            via_nextpnr::caution_of_constraints(&placed, observer);
             let task = match packed {
                 Some(_) => Task::Bound(self.original, &placed),
                 None => Task::Placed(&placed),

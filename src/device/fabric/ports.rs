@@ -36,6 +36,11 @@ impl Fabric {
         self.blocks.get(&site)
     }
 
+    /// In any package.
+    pub fn block_sites(&self, resource: Resource) -> impl Iterator<Item = Site> {
+        self.blocks.keys().copied().filter(move |site| site.resource == resource)
+    }
+
     pub fn port_wire(&self, site: Site, port: &str) -> Option<WireId> {
         let Segment { tile, local } = self.port(site, port)?;
         self.tile(tile).wire(local)

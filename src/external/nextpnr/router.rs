@@ -19,7 +19,8 @@ pub fn routing_job<'a>(nextpnr: &'a Nextpnr, placed: &Netlist) -> Result<Job<'a>
     let mut placed = placed.clone();
     workarounds::apply(&mut placed);
     // Clock targets do not travel in the JSON.
-    let clocks = stamp.clocks.iter().map(|(name, mhz)| format!("set_frequency {name} {mhz}\n"));
+    let clocks =
+        stamp.recorded.targets.iter().map(|(name, mhz)| format!("set_frequency {name} {mhz}\n"));
     let mut job = Job::new(nextpnr, stamp.device)?;
     job.add_file("--json", "placed.json", &placed.to_json())?
         .add_file("--pcf", "clocks.pcf", &clocks.collect::<String>())?

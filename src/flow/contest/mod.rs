@@ -12,6 +12,7 @@ pub use runs::{Contender, Contest};
 
 use crate::base::error::Result;
 use crate::base::progress::Observer;
+use crate::design::{ClockDeclaration, Clocks, TimingConstraints, Wiring};
 use crate::flow::{self, Placed};
 use crate::report::{self, Comparison, Entry, Figures, Run};
 
@@ -77,7 +78,18 @@ fn share_targets(placements: &mut [(String, Placed)]) {
     let targets: BTreeMap<String, f32> =
         defaults_first.map(|clock| (clock.name.clone(), clock.target_mhz)).collect();
     for (_, Placed { design, .. }) in placements {
-        let target = |net| Some((net, *targets.get(design.user_name(net))?));
-        design.clock_targets = design.nets.keys().filter_map(target).collect();
+        let mut timing = TimingConstraints::clone(&design.timing);
+        for (_, clock) in Clocks::of(design, &Wiring::of(design)).iter() {
+            let shared = clock.nets.iter().find_map(|&net| targets.get(design.user_name(net)));
+            if let Some(&mhz) = shared.filter(|&&mhz| mhz != clock.target_mhz) {
+                timing.clocks.retain(|it| it.source != clock.source);
+                timing.clocks.push(ClockDeclaration::target(
+                    clock.source.clone(),
+                    mhz,
+                    "another placement",
+                ));
+            }
+        }
+        design.timing = timing.into();
     }
 }

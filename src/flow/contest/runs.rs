@@ -4,6 +4,7 @@
 //! The runs take turns, so that none is timed while another has the processor.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
@@ -19,7 +20,7 @@ use crate::flow::{self, Placed};
 use crate::netlist::Netlist;
 use crate::place::options::{Options, Placer};
 use crate::report::{Comparison, Entry, Figures, Run};
-use crate::timing::RoutedTiming;
+use crate::timing::Analysis;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contender {
@@ -170,8 +171,8 @@ impl Contest<'_> {
             flow::check(written, self.original.device, self.original.constraints, &())?;
         let configuration = bitstream::from_asc(&run.output("--asc")?)?;
         let routing = bitstream::trace(&mut placed.design, &mut placed.placement, &configuration)?;
-        let timing = RoutedTiming::of(&placed.design, &placed.placement, &routing);
-        placed.show_paths_of(&timing);
+        let timing = Arc::new(Analysis::routed(&placed.design, &placed.placement, &routing));
+        placed.routed_timing = Some(timing.clone());
         let figures =
             routed_figures(&placed, &timing, [run.log.placing_time(), run.log.routing_time()]);
         Ok((placed, figures))
@@ -179,7 +180,7 @@ impl Contest<'_> {
 }
 
 /// `times` are those of placing and of routing.
-fn routed_figures(placed: &Placed, timing: &RoutedTiming, times: [Option<Duration>; 2]) -> Figures {
+fn routed_figures(placed: &Placed, timing: &Analysis, times: [Option<Duration>; 2]) -> Figures {
     let [place_seconds, route_seconds] = times.map(|time| time.map(|time| time.as_secs_f32()));
     let mut figures =
         Figures { place_seconds, route_seconds, clocks: Vec::new(), ..placed.figures() };

@@ -80,7 +80,7 @@ pub fn constrain(
     let stamp = Stamp::read(netlist)?;
     let default_mhz = constraints.default_mhz.or(stamp.as_ref().map(|stamp| stamp.default_mhz));
     design.default_mhz = default_mhz.unwrap_or(design.default_mhz);
-    let recorded = stamp.map(|stamp| stamp.clocks).unwrap_or_default();
+    let recorded = stamp.map(|stamp| stamp.recorded).unwrap_or_default();
     constraints.apply(design, &Source { netlist, net_of_bit, recorded }, observer)
 }
 

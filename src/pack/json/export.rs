@@ -9,8 +9,9 @@ use rustc_hash::FxHashSet;
 
 use super::stamp::{FIXED, Stamp, suits_clock_name};
 use super::workarounds;
+use crate::constraints::Recorded;
 use crate::design::{
-    self, CarryInput, CellKind, Design, LogicCell, NO_GLOBAL, NetId, Placement, Wiring,
+    self, CarryInput, CellKind, Clocks, Design, LogicCell, NO_GLOBAL, NetId, Placement, Wiring,
 };
 use crate::device::{Resource, Site};
 use crate::netlist::{
@@ -47,14 +48,13 @@ pub fn export_as_is(design: &Design, placement: &Placement) -> Netlist {
         wires.push(port.wire.clone());
     }
 
-    let targets = design.resolved_targets(&wiring);
-    let mut stamp =
-        Stamp { device: design.device, default_mhz: design.default_mhz, clocks: [].into() };
+    let targets = Clocks::of(design, &wiring).net_targets();
+    let mut recorded = Recorded { timing: design.timing.clone(), ..Recorded::default() };
     for (id, net) in design.nets.iter_enumerated().filter(|&(id, _)| !wiring.sinks(id).is_empty()) {
         let is_clock = design.is_clock(&wiring, id);
         let name = net_names.unique(if is_clock { pcf_safe(&net.name) } else { net.name.clone() });
         if let Some(mhz) = targets.get(&id).copied() {
-            stamp.clocks.insert(name.to_string(), mhz);
+            recorded.targets.insert(name.to_string(), mhz);
         }
         let source = net.source.iter().map(|source| ("src", Value::text(source)));
         let attributes =
@@ -67,6 +67,7 @@ pub fn export_as_is(design: &Design, placement: &Placement) -> Netlist {
         });
     }
 
+    let stamp = Stamp { device: design.device, default_mhz: design.default_mhz, recorded };
     // Without `synth`, nextpnr adds pads of its own. Any other setting would override its flags.
     let settings = Properties::from_iter([("synth", Value::flag(true))]);
     Netlist {
@@ -92,6 +93,10 @@ pub fn with_sites(packed: &Netlist, placement: &Placement) -> Netlist {
 /// Yosys keeps the numbers 0 and 1 free, so that they are not taken for constants.
 pub fn bit_of(net: NetId) -> Bit {
     Bit::Net(net.index() as u32 + 2)
+}
+
+pub fn net_of(bit: u32) -> Option<NetId> {
+    Some((bit.checked_sub(2)? as usize).into())
 }
 
 fn pcf_safe(name: &str) -> Name {

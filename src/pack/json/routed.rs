@@ -1,4 +1,4 @@
-//! An exported netlist in the form of nextpnr's `--write`, which flows read.
+//! An exported netlist in the form of nextpnr's `--write`, which flows read, and its routes.
 
 use std::fmt::Write;
 
@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
 
 use super::export::bit_of;
+use crate::base::error::{Error, Result};
 use crate::design::{Design, NetId, Routing};
+use crate::device::Tile;
 use crate::device::fabric::{Fabric, Pip, WireId};
 use crate::netlist::{Netlist, Value};
 
@@ -80,4 +82,45 @@ fn describe_route(fabric: &Fabric, pips: &[Pip]) -> String {
             .expect("writing to a string cannot fail");
     }
     text
+}
+
+/// The switches in the `ROUTING` attributes. `None` if there are none.
+pub fn recorded_pips(netlist: &Netlist, fabric: &Fabric) -> Result<Option<Vec<Pip>>> {
+    let mut pips = Vec::new();
+    for wire in &netlist.wires {
+        let route = wire.attributes.text("ROUTING").unwrap_or_default();
+        // nextpnr has wires of its own behind the pins of a LUT, by which it permutes them.
+        let is_switch = |name: &&str| !name.is_empty() && !name.contains("_lut");
+        for name in route.split(';').skip(1).step_by(3).filter(is_switch) {
+            pips.push(parse_pip(fabric, name).ok_or_else(|| {
+                Error::netlist(format!(
+                    "the route of `{}` has a switch that the die lacks",
+                    wire.name
+                ))
+                .note(format!("It is `{name}`."))
+                .help("route the design again")
+            })?);
+        }
+    }
+    Ok(Some(pips).filter(|pips| !pips.is_empty()))
+}
+
+fn parse_pip(fabric: &Fabric, name: &str) -> Option<Pip> {
+    let tile_at = |x: &str, y: &str| Some(Tile { x: x.parse().ok()?, y: y.parse().ok()? });
+    let wire = |text: &str| {
+        let (x, rest) = text.split_once('.')?;
+        let (y, name) = rest.split_once('.')?;
+        fabric.wire(tile_at(x, y)?, &name.replace(':', "/"))
+    };
+    let (x, rest) = name.strip_prefix('X')?.split_once("/Y")?;
+    let (y, ends) = rest.split_once('/')?;
+    let (source, target) = ends.split_once(".->.")?;
+    let (source, target) = wire(source).zip(wire(target))?;
+    let tile = tile_at(x, y)?;
+    let wires = fabric.try_tile(tile)?;
+    let segments = fabric.segments(target).iter().filter(|segment| segment.tile == tile);
+    let mut switches = segments.flat_map(|segment| wires.pattern.fan_in(segment.local));
+    let &switch =
+        switches.find(|&&id| wires.wire(wires.pattern.switches[id].source) == Some(source))?;
+    Some(Pip { tile, switch })
 }

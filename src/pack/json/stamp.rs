@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use crate::base::error::{Error, Result};
-use crate::constraints::checked_frequency;
-use crate::design::GLOBAL_PAD;
+use crate::constraints::{Recorded, checked_frequency};
+use crate::design::{GLOBAL_PAD, TimingConstraints};
 use crate::device::Device;
 use crate::netlist::{Cell, Netlist, Properties, Value};
 
@@ -16,6 +17,11 @@ const DEVICE: &str = "frazil_device";
 const PACKAGE: &str = "frazil_package";
 const DEFAULT_MHZ: &str = "frazil_default_mhz";
 const CLOCKS: &str = "frazil_clocks";
+/// Its text starts with its own version, and it is left out if there are no constraints.
+const TIMING: &str = "frazil_timing";
+const TIMING_VERSION: u64 = 1;
+/// nextpnr's `--write` does not escape the quotes in an attribute.
+const ESCAPED: &AsciiSet = &CONTROLS.add(b'"').add(b'\\').add(b'%');
 /// Marks a cell whose site was demanded, since frazil gives every cell a `BEL`.
 pub const FIXED: &str = "frazil_fixed";
 
@@ -24,8 +30,7 @@ pub const FIXED: &str = "frazil_fixed";
 pub struct Stamp {
     pub device: Device,
     pub default_mhz: f32,
-    /// The clocks that have a target of their own, by their names in the placed netlist.
-    pub clocks: BTreeMap<String, f32>,
+    pub recorded: Recorded,
 }
 
 impl Stamp {
@@ -40,18 +45,21 @@ impl Stamp {
                 .help("place the design again")
         };
         let version = attributes.number(FORMAT).ok_or_else(|| damaged(FORMAT))?;
-        if version > FORMAT_VERSION {
-            return Err(Error::netlist(format!("the placed file has format version {version}"))
-                .note(format!("This frazil reads versions up to {FORMAT_VERSION}."))
-                .help("upgrade frazil, or place the design again"));
-        }
+        require_known(version, FORMAT_VERSION)?;
         let text = |name| attributes.text(name).ok_or_else(|| damaged(name));
+        let mut timing = TimingConstraints::default();
+        if attributes.get(TIMING).is_some() {
+            let (version, json) = text(TIMING)?.split_once(' ').ok_or_else(|| damaged(TIMING))?;
+            require_known(version.parse().map_err(|_| damaged(TIMING))?, TIMING_VERSION)?;
+            timing = parse_timing(json).ok_or_else(|| damaged(TIMING))?;
+        }
+        let targets = parse_clocks(text(CLOCKS)?).ok_or_else(|| damaged(CLOCKS))?;
         let stamp = Self {
             device: Device::new(text(DEVICE)?, Some(text(PACKAGE)?))?,
             default_mhz: text(DEFAULT_MHZ)?.trim().parse().map_err(|_| damaged(DEFAULT_MHZ))?,
-            clocks: parse_clocks(text(CLOCKS)?).ok_or_else(|| damaged(CLOCKS))?,
+            recorded: Recorded { targets, timing: timing.into() },
         };
-        for &mhz in stamp.clocks.values().chain([&stamp.default_mhz]) {
+        for &mhz in stamp.recorded.targets.values().chain([&stamp.default_mhz]) {
             checked_frequency(mhz)?;
         }
         Ok(Some(stamp))
@@ -66,17 +74,38 @@ impl Stamp {
     }
 
     pub fn attributes(&self) -> Properties {
-        // Not JSON, since nextpnr's `--write` does not escape the quotes in an attribute.
-        let clocks = self.clocks.iter().map(|(name, mhz)| format!("{name}={mhz}")).join(" ");
-        Properties::from_iter([
+        let Recorded { targets, timing } = &self.recorded;
+        let clocks = targets.iter().map(|(name, mhz)| format!("{name}={mhz}")).join(" ");
+        let mut attributes = Properties::from_iter([
             ("top", Value::bits(1, 32)),
             (FORMAT, Value::bits(FORMAT_VERSION, 32)),
             (DEVICE, Value::text(self.device.part())),
             (PACKAGE, Value::text(self.device.package())),
             (DEFAULT_MHZ, Value::text(&self.default_mhz.to_string())),
             (CLOCKS, Value::text(&clocks)),
-        ])
+        ]);
+        if **timing != TimingConstraints::default() {
+            let json = serde_json::to_string(&**timing).expect("it has no maps");
+            let mut text = format!("{TIMING_VERSION} ");
+            text.extend(utf8_percent_encode(&json, ESCAPED));
+            attributes.set(TIMING, Value::text(&text));
+        }
+        attributes
     }
+}
+
+fn require_known(version: u64, newest: u64) -> Result<()> {
+    if version <= newest {
+        return Ok(());
+    }
+    Err(Error::netlist(format!("the placed file has format version {version}"))
+        .note(format!("This frazil reads versions up to {newest}."))
+        .help("upgrade frazil, or place the design again"))
+}
+
+fn parse_timing(text: &str) -> Option<TimingConstraints> {
+    let json = percent_decode_str(text).decode_utf8().ok()?;
+    serde_json::from_str(&json).ok().filter(TimingConstraints::are_in_range)
 }
 
 fn parse_clocks(text: &str) -> Option<BTreeMap<String, f32>> {

@@ -48,8 +48,8 @@ pub fn glitch_sensitive(design: &Design, wiring: &Wiring) -> TiVec<CellId, bool>
     for cell in &design.cells {
         let timing = CellTiming::new(design, wiring, cell, DelayModel::Estimated);
         for (port, net) in cell.outputs() {
-            if let Some((edge, _)) = timing.launch(port) {
-                launches[net] = Domain::Clock(edge.clock);
+            if let Some((trigger, _)) = timing.launch(port) {
+                launches[net] = Domain::Clock(trigger.net);
             }
         }
         for (port, net) in cell.inputs() {
@@ -60,10 +60,11 @@ pub fn glitch_sensitive(design: &Design, wiring: &Wiring) -> TiVec<CellId, bool>
             }
             for arc in arcs {
                 match arc.to {
-                    ArcTarget::Register(edge) => {
-                        captures[net] = captures[net].join(Domain::Clock(edge.clock));
+                    ArcTarget::Register(trigger) => {
+                        captures[net] = captures[net].join(Domain::Clock(trigger.net));
                     }
-                    ArcTarget::Net(target) => {
+                    ArcTarget::Pin => captures[net] = Domain::Unclocked,
+                    ArcTarget::Net(_, target) => {
                         forward.push((net.index(), target));
                         backward.push((target.index(), net));
                     }
@@ -95,7 +96,7 @@ fn is_asynchronous(cell: &Cell, port: Port) -> bool {
         (_, Some(pin)) => {
             pin.is_clock()
                 || pin.is_dsp_reset()
-                || matches!(&*pin.name, "STANDBY" | "SLEEP" | "POWEROFF")
+                || matches!(&*pin.name, "STANDBY" | "SLEEP" | "POWEROFF" | "LATCH_INPUT_VALUE")
         }
         _ => port == Port::Clock,
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::design::{Design, user_name};
 use crate::device::Resource;
 use crate::report::Report;
-use crate::timing::RoutedTiming;
+use crate::timing::Analysis;
 
 #[derive(Clone, Debug)]
 pub struct Figures {
@@ -34,11 +34,11 @@ pub enum Basis {
 }
 
 impl Figures {
-    pub fn add_routed_clocks(&mut self, design: &Design, timing: &RoutedTiming) {
+    pub fn add_routed_clocks(&mut self, design: &Design, timing: &Analysis) {
         let speeds = timing
             .clocks
             .iter()
-            .map(|it| (design.user_name(it.timing.clock).to_owned(), it.timing.mhz()));
+            .map(|it| (design.user_name(it.timing.net).to_owned(), it.timing.mhz()));
         self.clocks.extend(ClockSpeed::all(design, speeds, Basis::Routed));
     }
 

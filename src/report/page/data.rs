@@ -10,13 +10,14 @@ use serde::Serialize;
 
 use super::Sheet;
 use super::names::{Names, Numbering};
-use super::sources::{self, Line, Origins};
+use super::sources;
 use crate::design::{ControlSet, Design, NetId, Pin, Wiring};
 use crate::place::history::{Curve, Frame, Moment, Places};
 use crate::report::congestion;
 use crate::report::cuts::Cuts;
 use crate::report::geometry::{self, PITCH, Plot};
-use crate::timing::{Hop, Timer};
+use crate::report::origins::{Line, Origins};
+use crate::timing::{Hop, OwnPaths, Timer};
 
 #[derive(Serialize)]
 pub struct Data<'a> {
@@ -69,6 +70,8 @@ struct Clock<'a> {
     load: usize,
     target_mhz: f32,
     is_routed: bool,
+    /// The time that its critical path has, in picoseconds.
+    allowed: Option<f32>,
     has_half_period: bool,
     /// Net, cell, wire delay and logic delay.
     hops: Vec<(Option<usize>, usize, i64, i64)>,
@@ -94,7 +97,7 @@ impl<'a> Data<'a> {
         let mut lists = Lists { words: Numbering::new(), lines: Numbering::new() };
         let placements = sheets.iter().map(|sheet| Placement::new(sheet, &mut lists)).collect();
         let lines = lists.lines.into_values();
-        let places = lines.iter().map(|line| format!("{}:{}", line.file, line.number));
+        let places = lines.iter().map(Line::to_string);
         let die = sheets.first().map(|sheet| sheet.design.device.die()).map(|die| Die {
             columns: die.width,
             rows: die.height,
@@ -170,9 +173,6 @@ fn describe(design: &Design, set: ControlSet) -> String {
 
 /// The clock that is furthest from its target comes first.
 fn clocks<'a>(sheet: &'a Sheet, wiring: &Wiring, timer: &Timer) -> Vec<Clock<'a>> {
-    let all = timer.clocks().zip(timer.critical_paths(sheet.design)).zip(timer.endpoint_slacks());
-    let all =
-        all.sorted_by(|((a, _), _), ((b, _), _)| b.period_ratio().total_cmp(&a.period_ratio()));
     let hop = |hop: &Hop| {
         (
             hop.net.map(NetId::index),
@@ -181,20 +181,22 @@ fn clocks<'a>(sheet: &'a Sheet, wiring: &Wiring, timer: &Timer) -> Vec<Clock<'a>
             hop.logic.round() as i64,
         )
     };
-    all.map(|((timing, estimated), slacks)| {
-        let routed = sheet.routed_paths.iter().find(|path| path.clock == timing.clock);
-        let path = routed.unwrap_or(&estimated);
+    let clock = |OwnPaths { timing, name, critical_path: path, .. }: &'a OwnPaths| {
+        // The estimate has its own numbers for the groups.
+        let estimated = timer.clocks().find(|it| it.net == timing.net);
+        let ends = estimated.map(|it| timer.end_slacks(it.group)).unwrap_or_default();
         Clock {
-            name: sheet.design.user_name(timing.clock),
-            load: wiring.sinks(timing.clock).len(),
+            name,
+            load: wiring.sinks(timing.net).len(),
             target_mhz: timing.target_mhz,
-            is_routed: routed.is_some(),
-            has_half_period: path.has_half_period,
+            is_routed: sheet.timing.is_routed(),
+            allowed: path.requirement,
+            has_half_period: path.has_half_period(),
             hops: path.hops.iter().map(hop).collect(),
-            slacks: slacks.iter().map(|slack| slack.round() as i64).collect(),
+            slacks: ends.iter().map(|end| end.slack.round() as i64).collect(),
         }
-    })
-    .collect()
+    };
+    sheet.timing.clocks.iter().map(clock).collect()
 }
 
 fn still<'a>(design: &Design, frame: &'a Frame) -> Still<'a> {

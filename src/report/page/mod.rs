@@ -9,13 +9,14 @@ mod scripts;
 mod sources;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use askama::Template;
 
-use super::Comparison;
+use super::{Comparison, PathGroup, TimingReport};
 use crate::design::{Design, Placement};
 use crate::place::history::History;
-use crate::timing::Path;
+use crate::timing::Analysis;
 
 /// One placement on the page.
 pub struct Sheet<'a> {
@@ -23,14 +24,17 @@ pub struct Sheet<'a> {
     pub design: &'a Design,
     pub placement: &'a Placement,
     pub history: &'a History,
-    /// They take the place of the estimated paths of their clocks.
-    pub routed_paths: &'a [Path],
+    /// From its routes, or else by the estimate.
+    pub timing: Arc<Analysis>,
 }
 
 #[derive(Template)]
 #[template(path = "page.html")]
 struct Page<'a> {
     table: &'a Comparison,
+    /// With the label of each sheet.
+    timings: Vec<(&'a str, TimingReport)>,
+    headings: [&'static str; 8],
     style: &'static str,
     import_map: String,
     data: String,
@@ -40,8 +44,11 @@ pub fn page(table: &Comparison, sheets: &[Sheet], source_folders: &[PathBuf]) ->
     let data = serde_json::to_string(&data::Data::new(sheets, source_folders));
     // JSON has `<` only in strings, and without it no name can end the element or open a comment.
     let data = data.expect("all keys are strings").replace('<', "\\u003c");
+    let timing = |it: &Sheet| TimingReport::new(it.design, it.placement, &it.timing);
     let page = Page {
         table,
+        timings: sheets.iter().map(|sheet| (sheet.label.as_str(), timing(sheet))).collect(),
+        headings: PathGroup::HEADINGS,
         style: include_str!("assets/page.css"),
         import_map: scripts::import_map(),
         data,

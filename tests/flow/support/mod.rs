@@ -10,6 +10,7 @@ pub mod parts;
 pub mod proof;
 pub mod random_blocks;
 pub mod random_netlist;
+pub mod timing;
 pub mod verilog;
 pub mod workspace;
 

@@ -8,9 +8,8 @@ import { state, update, watch } from "page/store.js";
 
 const sum = (hops, part) => hops.reduce((total, hop) => total + hop[part], 0);
 
-function summarize({ name, hops, isRouted, hasHalfPeriod, targetMhz }) {
+function summarize({ name, hops, isRouted, allowed, hasHalfPeriod, targetMhz }) {
   const [logic, wire] = [sum(hops, "logic"), sum(hops, "wire")];
-  const allowed = (hasHalfPeriod ? 0.5e6 : 1e6) / targetMhz;
   const between = hasHalfPeriod ? " between opposite edges" : "";
   return element(
     "p",

@@ -1,9 +1,10 @@
-//! As much of Tcl as SDC files use: words, braces, quotes, brackets and plain variables.
+//! As much of Tcl as SDC files use: words, braces, quotes, brackets, variables and `expr`.
 
 use std::collections::BTreeMap;
 use std::iter::Peekable;
 use std::str::Chars;
 
+use super::expr;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 
@@ -16,7 +17,7 @@ pub enum Word {
 pub struct Script<'a> {
     rest: Peekable<Chars<'a>>,
     line: usize,
-    variables: BTreeMap<String, String>,
+    variables: BTreeMap<String, Word>,
     substituted_bytes: usize,
     /// The line on which the latest command starts.
     pub start: usize,
@@ -43,7 +44,7 @@ impl<'a> Script<'a> {
                 Some('#') => while self.take_if(|c| c != '\n').is_some() {},
                 Some(_) => match self.words(0)?.as_slice() {
                     [] => {}
-                    [Word::Text(set), Word::Text(name), Word::Text(value)] if set == "set" => {
+                    [Word::Text(set), Word::Text(name), value] if set == "set" => {
                         self.variables.insert(name.clone(), value.clone());
                     }
                     words => return Ok(Some(words.to_vec())),
@@ -74,19 +75,43 @@ impl<'a> Script<'a> {
                         _ => Err(Error::constraint("a `]` is missing")),
                     };
                 }
-                Some('[') if depth == limits::SDC_BRACKET_LEVELS => {
-                    let headline =
-                        format!("more than {depth} brackets are open, which is the limit");
-                    return Err(Error::constraint(headline));
-                }
+                Some('[') if depth == limits::SDC_BRACKET_LEVELS => return Err(too_deep()),
                 Some('[') => {
                     self.take('[')?;
-                    words.push(Word::Call(self.words(depth + 1)?));
+                    let call = self.words(depth + 1)?;
+                    words.push(self.evaluated(call)?);
                 }
                 Some('{') => words.push(Word::Text(self.braced()?)),
-                _ => words.extend(self.plain(depth)?.map(Word::Text)),
+                _ => words.extend(self.plain(depth)?),
             }
         }
+    }
+
+    /// Only `expr` is evaluated here. Any other call is left to the command that it stands in.
+    fn evaluated(&mut self, call: Vec<Word>) -> Result<Word> {
+        let texts: Option<Vec<&str>> = call.iter().map(Word::text).collect();
+        if let Some(["expr", operands @ ..]) = texts.as_deref() {
+            let expression = self.with_values(&operands.join(" "))?;
+            if let Some(value) = expr::evaluate(&expression)? {
+                return Ok(Word::Text(value));
+            }
+        }
+        let call = Word::Call(call);
+        // A variable can bring brackets of its own.
+        if call.levels() > limits::SDC_BRACKET_LEVELS { Err(too_deep()) } else { Ok(call) }
+    }
+
+    /// `expr` looks up the variables that braces have kept from Tcl.
+    fn with_values(&mut self, text: &str) -> Result<String> {
+        let mut inner = Script::new(text);
+        let mut filled = String::new();
+        while let Some(c) = inner.take_if(|_| true) {
+            match c {
+                '$' => filled += self.value_of(&inner.variable_name()?)?.text().unwrap_or("$"),
+                _ => filled.push(c),
+            }
+        }
+        Ok(filled)
     }
 
     fn braced(&mut self) -> Result<String> {
@@ -104,7 +129,7 @@ impl<'a> Script<'a> {
     }
 
     /// Brackets within a word are the index of a bus. A line's continuation is no word.
-    fn plain(&mut self, depth: usize) -> Result<Option<String>> {
+    fn plain(&mut self, depth: usize) -> Result<Option<Word>> {
         let is_quoted = self.take_if(|c| c == '"').is_some();
         let mut text = String::new();
         let mut open = 0;
@@ -119,26 +144,43 @@ impl<'a> Script<'a> {
                     Some('\n') if !is_quoted => break,
                     escaped => text.extend(escaped),
                 },
-                Some('$') => text += self.variable()?,
+                Some('$') => {
+                    let name = self.variable_name()?;
+                    let is_last = self.rest.peek().is_none_or(|&c| ends(c));
+                    match self.value_of(&name)? {
+                        Word::Text(value) => text += value,
+                        call if text.is_empty() && is_last && !is_quoted => {
+                            return Ok(Some(call.clone()));
+                        }
+                        Word::Call(_) => {
+                            return Err(Error::constraint(format!(
+                                "variable `{name}` holds a `[…]`, and cannot be part of a word"
+                            )));
+                        }
+                    }
+                }
                 Some(c) => {
                     open += i32::from(c == '[') - i32::from(c == ']');
                     text.push(c);
                 }
             }
         }
-        Ok(Some(text).filter(|text| is_quoted || !text.is_empty()))
+        Ok(Some(text).filter(|text| is_quoted || !text.is_empty()).map(Word::Text))
     }
 
-    fn variable(&mut self) -> Result<&str> {
-        let name: String = match self.rest.peek() {
-            Some('{') => self.braced()?,
-            _ => std::iter::from_fn(|| self.take_if(|c| c.is_alphanumeric() || c == '_')).collect(),
-        };
-        let value = self.variables.get(&name).ok_or_else(|| {
+    fn variable_name(&mut self) -> Result<String> {
+        if self.rest.peek() == Some(&'{') {
+            return self.braced();
+        }
+        Ok(std::iter::from_fn(|| self.take_if(|c| c.is_alphanumeric() || c == '_')).collect())
+    }
+
+    fn value_of(&mut self, name: &str) -> Result<&Word> {
+        let value = self.variables.get(name).ok_or_else(|| {
             Error::constraint(format!("variable `{name}` is not set"))
                 .help("put a name that has a `$` in braces")
         })?;
-        self.substituted_bytes += value.len();
+        self.substituted_bytes += value.bytes();
         if self.substituted_bytes > limits::SDC_SUBSTITUTED_BYTES {
             let most = limits::SDC_SUBSTITUTED_BYTES >> 20;
             return Err(Error::constraint(format!(
@@ -146,5 +188,33 @@ impl<'a> Script<'a> {
             )));
         }
         Ok(value)
+    }
+}
+
+fn too_deep() -> Error {
+    let most = limits::SDC_BRACKET_LEVELS;
+    Error::constraint(format!("more than {most} brackets are open, which is the limit"))
+}
+
+impl Word {
+    pub fn text(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            Self::Call(_) => None,
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Text(text) => text.len(),
+            Self::Call(words) => words.iter().map(|word| word.bytes() + 1).sum(),
+        }
+    }
+
+    fn levels(&self) -> usize {
+        match self {
+            Self::Text(_) => 0,
+            Self::Call(words) => 1 + words.iter().map(Self::levels).max().unwrap_or(0),
+        }
     }
 }

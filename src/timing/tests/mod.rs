@@ -1,3 +1,6 @@
+mod enumeration;
+mod random_sdc;
+
 use super::*;
 use crate::netlist::Bit;
 use crate::testing::samples::{Builder, packed};
@@ -30,7 +33,7 @@ fn path_delay(luts: usize) -> f32 {
 }
 
 fn periods(design: &Design, timer: &Timer) -> Vec<(String, f32)> {
-    timer.clocks().map(|clock| (design.user_name(clock.clock).to_owned(), clock.period)).collect()
+    timer.clocks().map(|clock| (design.user_name(clock.net).to_owned(), clock.period)).collect()
 }
 
 #[test]
