@@ -89,9 +89,14 @@ fn a_budget_at_the_pins_steers_the_placer_and_decides_the_verdict() {
         workspace.timed(&format!("{slow}set_output_delay -clock clk 45 [all_outputs]"), 1);
     assert_mentions(&said, &["from `clk` to the outputs on `clk`", "no other seed will do"]);
 
-    // The clock takes 3 ns to the registers, so the router has to hold this input back.
-    let (_, timing) = workspace.timed(&format!("{slow}set_input_delay -clock clk -min -1 a"), 0);
-    assert_near(&group(&timing, "pins clk", "clk")["hold_slack_ns"], 0.3, 0.3);
+    // The clock takes 3 ns to the registers, so an early input needs a detour.
+    let input_time = |min: i32| {
+        let rules =
+            format!("set_input_delay -clock clk -max 9 a\nset_input_delay -clock clk -min {min} a");
+        let (_, timing) = workspace.timed(&format!("{slow}{rules}"), 0);
+        group(&timing, "pins clk", "clk")["worst_ns"].as_f64().unwrap()
+    };
+    assert!(input_time(-1) > input_time(5) + 1.0);
 
     let early =
         "create_clock -name board -period 50\nset_input_delay -clock board -min -40 [all_inputs]";
