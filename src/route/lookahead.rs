@@ -16,6 +16,7 @@ pub struct Estimate {
 /// By the tiles that are left along one axis.
 type Axis = [Estimate; DISTANCES];
 
+#[derive(Clone)]
 pub struct Lookahead {
     extents: Vec<Bounds>,
     /// Across and upwards. No switch leads from a span-4 to a span-12.

@@ -8,12 +8,15 @@
 mod congestion;
 mod dedicated;
 mod effort;
+mod fixed_pins;
+mod halves;
 mod lookahead;
 mod lut_pins;
 mod negotiate;
 mod prices;
 mod problem;
 mod route_throughs;
+mod routes;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -46,7 +49,10 @@ pub fn route(
     let problem = Problem::new(design, placement)?;
     let solution = match Negotiation::new(design, placement, &problem, seed, observer).run()? {
         Ok(solution) => solution,
-        Err(tiles) => return Ok(Outcome::Congested(Congestion::around(&tiles, design, placement))),
+        Err(tiles) => {
+            fixed_pins::require_tracks(design, &problem)?;
+            return Ok(Outcome::Congested(Congestion::around(&tiles, design, placement)));
+        }
     };
 
     lut_pins::assign(design, &problem, &solution.pins);

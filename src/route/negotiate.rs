@@ -3,15 +3,14 @@
 //! Once no wire is overused, a few more rounds reroute the critical connections and lengthen those
 //! that break a hold check. The best legal routing is kept.
 
-use std::cmp::Reverse;
-
 use itertools::Itertools;
 use typed_index_collections::TiVec;
 
 use super::effort::{Effort, Verdict};
+use super::halves;
 use super::problem::{Problem, SinkId};
-use super::search::{Demand, Leaf, Search};
-use super::tree::Tree;
+use super::routes::{Routes, Unreachable};
+use super::search::Search;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Observer;
 use crate::design::{CellId, Design, Pin, Placement, Routing};
@@ -61,12 +60,9 @@ pub struct Negotiation<'a> {
     placement: &'a Placement,
     problem: &'a Problem,
     observer: &'a dyn Observer,
-    search: Search,
-    /// By the nets of the problem.
-    trees: Vec<Tree>,
+    routes: Routes<'a>,
+    /// Of the nets of the problem.
     order: Vec<usize>,
-    demands: TiVec<SinkId, Demand>,
-    leaves: TiVec<SinkId, Option<Leaf>>,
     timer: Timer,
     /// The sinks that a clock goes through or to.
     is_on_clock: TiVec<SinkId, bool>,
@@ -98,11 +94,8 @@ impl<'a> Negotiation<'a> {
             placement,
             problem,
             observer,
-            search,
-            trees: problem.nets.iter().map(|net| Tree::new(net.source)).collect(),
+            routes: Routes::none(problem, search),
             order,
-            demands: vec![Demand::default(); sinks].into(),
-            leaves: vec![None; sinks].into(),
             sinks_of_connections: timer
                 .graph()
                 .connections
@@ -119,7 +112,7 @@ impl<'a> Negotiation<'a> {
     /// The inner error has a tile for each wire that stayed overused.
     pub fn run(mut self) -> Result<Result<Solution, Vec<Tile>>> {
         self.time_by_estimate();
-        self.reroute(|_| true)?;
+        halves::route_all(&mut self.routes, &self.order).map_err(|it| self.explain(it))?;
         let overused = self.negotiate(Effort::first())?;
         if !overused.is_empty() {
             return Ok(Err(overused
@@ -128,7 +121,7 @@ impl<'a> Negotiation<'a> {
                 .collect()));
         }
 
-        let later_effort = Effort::after(self.search.pops);
+        let later_effort = Effort::after(self.routes.search.pops);
         let mut best: Option<(Score, Solution)> = None;
         for round in 0..=MAX_ROUNDS {
             self.time_routes();
@@ -154,10 +147,10 @@ impl<'a> Negotiation<'a> {
     /// Returns the wires that are still overused when it gives up.
     fn negotiate(&mut self, mut effort: Effort) -> Result<Vec<WireId>> {
         let mut stale = usize::MAX;
-        let mut rerouted = self.leaves.len();
+        let mut rerouted = self.routes.leaves.len();
         loop {
-            let pops = self.search.pops;
-            let overused = self.search.prices.end_pass();
+            let pops = self.routes.search.pops;
+            let overused = self.routes.search.prices.end_pass();
             let verdict = effort.review(overused.len(), rerouted, pops);
             let pass = effort.passes();
             if self.observer.wants_details() {
@@ -168,36 +161,22 @@ impl<'a> Negotiation<'a> {
             }
             match verdict {
                 Verdict::Stop => return Ok(overused.to_vec()),
-                Verdict::Hurry => self.search.hurry(),
+                Verdict::Hurry => self.routes.search.hurry(),
                 Verdict::GoOn => {}
             }
             if pass > PATIENT_PASSES {
                 self.max_criticality *= CRITICALITY_DECAY;
             }
-            if stale as f32 > RETIMING_SHARE * self.leaves.len() as f32 || pass > PATIENT_PASSES {
+            if stale as f32 > RETIMING_SHARE * self.routes.leaves.len() as f32
+                || pass > PATIENT_PASSES
+            {
                 self.time_routes();
                 stale = 0;
             }
-            rerouted = self.reroute_overused(effort.max_pops())?;
+            let mended = self.routes.mend(&self.order, effort.max_pops());
+            rerouted = mended.map_err(|it| self.explain(it))?;
             stale += rerouted;
         }
-    }
-
-    /// Returns the number of sinks that it has rerouted.
-    fn reroute_overused(&mut self, max_pops: u64) -> Result<usize> {
-        let mut count = 0;
-        for position in 0..self.order.len() {
-            let net = self.order[position];
-            if self.search.pops <= max_pops && self.trees[net].has_overuse(&self.search.prices) {
-                let is_behind = self.trees[net].behind_overuse(&self.search.prices);
-                let crosses =
-                    |&sink: &SinkId| self.leaves[sink].is_some_and(|leaf| is_behind[leaf.node]);
-                let sinks = self.problem.nets[net].sinks().filter(crosses).collect_vec();
-                count += sinks.len();
-                self.reroute_net(net, sinks)?;
-            }
-        }
-        Ok(count)
     }
 
     fn reroute(&mut self, is_chosen: impl Fn(SinkId) -> bool) -> Result<()> {
@@ -206,7 +185,7 @@ impl<'a> Negotiation<'a> {
             let sinks =
                 self.problem.nets[net].sinks().filter(|&sink| is_chosen(sink)).collect_vec();
             if !sinks.is_empty() {
-                self.reroute_net(net, sinks)?;
+                self.routes.reroute(net, sinks).map_err(|it| self.explain(it))?;
             }
         }
         Ok(())
@@ -215,65 +194,23 @@ impl<'a> Negotiation<'a> {
     /// Reroutes the nearly critical sinks. Returns whether one of them got faster.
     fn speed_up(&mut self) -> Result<bool> {
         let is_critical = |sink: &SinkId| self.slacks[*sink] < NEAR_CRITICAL;
-        let critical = self.leaves.keys().filter(is_critical).collect_vec();
-        let before = critical.iter().map(|&sink| self.delay_of(sink)).collect_vec();
+        let critical = self.routes.leaves.keys().filter(is_critical).collect_vec();
+        let before = critical.iter().map(|&sink| self.routes.delay_of(sink)).collect_vec();
         self.reroute(|sink| critical.binary_search(&sink).is_ok())?;
-        let has_gained =
-            |(&sink, before): (&SinkId, Picoseconds)| self.delay_of(sink) < before - TOLERANCE;
+        let has_gained = |(&sink, before): (&SinkId, Picoseconds)| {
+            self.routes.delay_of(sink) < before - TOLERANCE
+        };
         Ok(critical.iter().zip(before).any(has_gained))
     }
 
-    fn reroute_net(&mut self, net: usize, mut sinks: Vec<SinkId>) -> Result<()> {
-        self.rip_up(net, &sinks);
-        let tree = &mut self.trees[net];
-        // The most critical sink gets the straightest way.
-        sinks.sort_by_key(|&sink| Reverse(self.demands[sink].criticality.to_bits()));
-        self.search.open(tree);
-        for &id in &sinks {
-            let sink = &self.problem.sinks[id];
-            self.leaves[id] = self.search.connect(tree, sink, self.demands[id]);
-            if self.leaves[id].is_none() && self.demands[id].min_delay > 0.0 {
-                // A long detour can wall itself in. The hold check then fails, and says why.
-                self.demands[id].min_delay = 0.0;
-                self.search.close(tree);
-                return self.reroute_net(net, sinks);
-            }
-            if self.leaves[id].is_none() {
-                let cell = &self.design.cells[sink.pin.cell];
-                let net = self.design.user_name(sink.net);
-                let port = cell.port_name(sink.pin.port);
-                return Err(Error::does_not_fit(format!(
-                    "no wires lead from `{net}` to `{port}` of `{}`",
-                    cell.name
-                ))
-                .note(format!("That cell is at {}.", self.placement[sink.pin.cell]))
-                .help("pass the signal through a LUT with `keep`"));
-            }
-        }
-        self.search.close(tree);
-        Ok(())
-    }
-
-    fn rip_up(&mut self, net: usize, sinks: &[SinkId]) {
-        if self.trees[net].nodes.len() == 1 {
-            return;
-        }
-        for &sink in sinks {
-            self.leaves[sink] = None;
-        }
-        let all = || self.problem.nets[net].sinks();
-        let staying = all().filter_map(|sink| Some(self.leaves[sink]?.node));
-        let new_ids = self.trees[net].prune(staying, &mut self.search.prices);
-        for sink in all() {
-            if let Some(leaf) = &mut self.leaves[sink] {
-                leaf.node = new_ids[leaf.node];
-            }
-        }
-    }
-
-    /// The wire, and what its physical pin takes beyond the pin in the timing graph.
-    fn delay_of(&self, sink: SinkId) -> Picoseconds {
-        sink_delay(self.problem, &self.leaves, Some(sink))
+    fn explain(&self, Unreachable(sink): Unreachable) -> Error {
+        let sink = &self.problem.sinks[sink];
+        let cell = &self.design.cells[sink.pin.cell];
+        let net = self.design.user_name(sink.net);
+        let port = cell.port_name(sink.pin.port);
+        Error::does_not_fit(format!("no wires lead from `{net}` to `{port}` of `{}`", cell.name))
+            .note(format!("That cell is at {}.", self.placement[sink.pin.cell]))
+            .help("pass the signal through a LUT with `keep`")
     }
 
     fn time_by_estimate(&mut self) {
@@ -295,10 +232,10 @@ impl<'a> Negotiation<'a> {
     }
 
     fn time_routes(&mut self) {
-        let Self { problem, leaves, sinks_of_connections, .. } = self;
-        let wire_delay = |pin: Pin| sink_delay(problem, leaves, problem.sink_of(pin));
-        self.timer.set_clock_delays(self.design, &wire_delay, Skew::Counted);
-        self.timer.update(|id, _| sink_delay(problem, leaves, sinks_of_connections[id]));
+        let Self { problem, routes, sinks_of_connections, .. } = self;
+        let delay = |sink: Option<SinkId>| sink.map_or(0.0, |sink| routes.delay_of(sink));
+        self.timer.set_clock_delays(self.design, &|pin| delay(problem.sink_of(pin)), Skew::Counted);
+        self.timer.update(|id, _| delay(sinks_of_connections[id]));
         self.update_criticalities();
     }
 
@@ -311,7 +248,7 @@ impl<'a> Negotiation<'a> {
                 self.slacks[sink] = self.slacks[sink].min(slack);
             }
         }
-        for (id, demand) in self.demands.iter_mut_enumerated() {
+        for (id, demand) in self.routes.demands.iter_mut_enumerated() {
             let criticality = if self.is_on_clock[id] {
                 CLOCK_CRITICALITY
             } else if self.slacks[id].is_finite() {
@@ -348,8 +285,8 @@ impl<'a> Negotiation<'a> {
                 (!self.problem.sinks[sink].is_dedicated).then_some((sink, room))
             });
             let Some((sink, _)) = on_path.max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
-            let present = self.leaves[sink].map_or(0.0, |leaf| leaf.delay);
-            let demand = &mut self.demands[sink];
+            let present = self.routes.leaves[sink].map_or(0.0, |leaf| leaf.delay);
+            let demand = &mut self.routes.demands[sink];
             demand.min_delay = demand.min_delay.max(present + check.missing_delay() + TOLERANCE);
             sinks.push(sink);
         }
@@ -358,10 +295,10 @@ impl<'a> Negotiation<'a> {
 
     fn solution(&self) -> Solution {
         let mut routing = self.design.per_net(Vec::new());
-        for (net, tree) in self.problem.nets.iter().zip(&self.trees) {
+        for (net, tree) in self.problem.nets.iter().zip(&self.routes.trees) {
             routing[net.id] = tree.pips().collect();
         }
-        let pins = self.leaves.iter().map(|leaf| leaf.expect("every sink is routed").pin);
+        let pins = self.routes.leaves.iter().map(|leaf| leaf.expect("every sink is routed").pin);
         Solution { routing, pins: pins.collect() }
     }
 
@@ -382,14 +319,4 @@ fn clock_sinks(design: &Design, problem: &Problem, timer: &Timer) -> TiVec<SinkI
         marks[sink] = true;
     }
     marks
-}
-
-#[inline]
-fn sink_delay(
-    problem: &Problem,
-    leaves: &TiVec<SinkId, Option<Leaf>>,
-    sink: Option<SinkId>,
-) -> Picoseconds {
-    let Some((sink, leaf)) = sink.and_then(|sink| Some((sink, leaves[sink]?))) else { return 0.0 };
-    leaf.delay + problem.sinks[sink].pin_change(leaf.pin)
 }

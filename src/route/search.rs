@@ -72,6 +72,7 @@ struct Finish {
     ending: Ending,
 }
 
+#[derive(Clone)]
 pub struct Search {
     fabric: &'static Fabric,
     switches: SwitchDelays,

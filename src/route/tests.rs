@@ -7,7 +7,7 @@ use crate::base::numeric::stream;
 use crate::design::{CellId, Configuration};
 use crate::device::fabric::{Pattern, TileBit};
 use crate::device::{Resource, Tile};
-use crate::netlist::{Bit, Netlist, Value};
+use crate::netlist::{Bit, Connection, Netlist, Value};
 use crate::place::global::Method;
 use crate::place::{self, Monitor};
 use crate::testing::samples::{self, Builder};
@@ -207,4 +207,26 @@ fn more_globals_than_a_tile_has_taps_get_into_its_carry_chain() {
     builder.output("y", carry);
     let routed = build(&builder.netlist).unwrap();
     assert!(routed.to_netlist().to_json().contains("$through"));
+}
+
+#[test]
+fn a_ram_with_more_inputs_than_tracks_is_named_and_routes_with_a_global_clock() {
+    let mut builder = Builder::default();
+    let buses = [("WADDR", 11), ("WDATA", 16), ("MASK", 16), ("WE", 1), ("WCLKE", 1), ("WCLK", 1)];
+    let buses = buses.map(|(port, width)| {
+        (port, (0..width).map(|bit| builder.input(&format!("{port}{bit}"))).collect())
+    });
+    let read = builder.cell("SB_RAM40_4K", &[], "RDATA");
+    builder.output("y", read);
+    let connect = |(port, bits): (&str, _)| Connection { port: port.into(), direction: None, bits };
+    builder.netlist.cells[0].connections.extend(buses.map(connect));
+    build(&builder.netlist).unwrap();
+
+    let mut local = Constraints::default();
+    local.freedom.promotes_clocks = false;
+    let device = Device::new("hx8k", None).unwrap();
+    let refusal =
+        crate::build(&builder.netlist, device, &local, &Options::default(), &()).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::DoesNotFit);
+    assert!(refusal.to_string().contains("17 of them can only come by the same 16"), "{refusal}");
 }
