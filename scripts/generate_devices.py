@@ -12,9 +12,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scripts.devices.delays import describe_delays, read_fabric
+from scripts.devices.delays import describe_delays
 from scripts.devices.dies import describe_die
 from scripts.devices.fabric import describe_fabric
+from scripts.devices.routes import read_fabric
 from scripts.errors import ScriptError, run_main
 
 TABLES = Path(__file__).resolve().parents[1] / "src/device/tables"

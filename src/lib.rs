@@ -81,7 +81,7 @@ pub use graph::{Graph, NetModel};
 pub use netlist::Netlist;
 pub use place::options::{Effort, Options, Placer};
 pub use report::{
-    ClockEstimate, HoldViolation, PathEnd, PathGroup, PathStep, Report, RoutedClock, RoutingReport,
-    TimedClock, TimedPath, TimingReport, Usage,
+    Attempt, ClockEstimate, HoldViolation, PathEnd, PathGroup, PathStep, Report, RoutedClock,
+    RoutingReport, TimedClock, TimedPath, TimingReport, Usage,
 };
 pub use timing::Basis;

@@ -1,24 +1,15 @@
-"""The delays of a family.
-
-The placer's wire delays are the shortest routes through the 8K die's switches, each switch costing
-what nextpnr's timer charges for it. The routed delays are counted as icetime counts them.
-"""
+"""The delays of a family, counted as icetime counts them."""
 
 from __future__ import annotations
 
-import heapq
 import re
-import sys
 from collections import defaultdict
-from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import mean
 from typing import Any
 
-from scripts.devices.chipdb import CREDIT, Tile, sections
+from scripts.devices.chipdb import CREDIT
+from scripts.devices.routes import Fabric, wire_delays
 
-# The largest offset between two tiles of any die, plus one.
-REACH = 34
 MULTIPLIERS = ("8X8", "16X16")
 PAD_DELAYS = {
     "input_buffer": "IO_PAD.PACKAGEPIN.DOUT",
@@ -47,86 +38,6 @@ def read_timings(path: Path) -> dict[str, float]:
     return dict(delays)
 
 
-@dataclass
-class Fabric:
-    """The routing graph between logic cell outputs and local tracks."""
-
-    switches: dict[int, list[tuple[int, str]]] = field(default_factory=lambda: defaultdict(list))
-    outputs: dict[Tile, list[int]] = field(default_factory=lambda: defaultdict(list))
-    tracks: dict[Tile, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
-
-
-def switch_type(source: str, target: str) -> str | None:
-    if target.startswith("local_"):
-        return "LocalMux"
-    if target.startswith("sp4_"):
-        if source.startswith("sp12_"):
-            return "Sp12to4"
-        return "Span4Mux_h4" if target.startswith("sp4_h") else "Span4Mux_v4"
-    if target.startswith("sp12_"):
-        return "Span12Mux_h12" if target.startswith("sp12_h") else "Span12Mux_v12"
-    return None
-
-
-def read_fabric(path: Path) -> Fabric:
-    fabric = Fabric()
-    names: dict[tuple[str, str, str], str] = {}
-    for header, rows in sections(path):
-        if header[0] == ".net":
-            for x, y, name in rows:
-                names[header[1], x, y] = name
-                if re.fullmatch(r"lutff_\d/out", name):
-                    fabric.outputs[int(x), int(y)].append(int(header[1]))
-                elif name.startswith("local_"):
-                    fabric.tracks[int(x), int(y)][name] = int(header[1])
-        elif header[0] in (".buffer", ".routing"):
-            _, x, y, target = header[:4]
-            for _, source in rows:
-                if kind := switch_type(names[source, x, y], names[target, x, y]):
-                    fabric.switches[int(source)].append((int(target), kind))
-    return fabric
-
-
-def shortest_routes(fabric: Fabric, start: int, cost: dict[str, int]) -> dict[int, int]:
-    reached = {start: 0}
-    queue = [(0, start)]
-    while queue:
-        delay, wire = heapq.heappop(queue)
-        if delay > reached[wire]:
-            continue
-        for target, kind in fabric.switches.get(wire, ()):
-            if delay + cost[kind] < reached.get(target, sys.maxsize):
-                reached[target] = delay + cost[kind]
-                heapq.heappush(queue, (reached[target], target))
-    return reached
-
-
-def wire_delays(fabric: Fabric, delays: dict[str, float]) -> dict[str, list[list[int]]]:
-    """Delay to a local track by offset, as the mean over a tile's eight outputs.
-
-    A LUT takes any track. An enable or a reset takes one of four, which costs more.
-    """
-    cost = {key.split(".")[0]: int(delay) for key, delay in delays.items() if key.endswith(".I.O")}
-    usable = {"to_data": r"local_.*", "to_control": r"local_g([02]_2|[13]_3)"}
-    samples: dict[tuple[str, int, int], list[int]] = defaultdict(list)
-    for x, y in ((1, 1), (32, 32)):
-        for output in fabric.outputs[x, y]:
-            reached = shortest_routes(fabric, output, cost)
-            for (to_x, to_y), tracks in fabric.tracks.items():
-                if len(tracks) < 32:  # an IO tile, whose wiring is its own
-                    continue
-                for table, pattern in usable.items():
-                    ends = (wire for name, wire in tracks.items() if re.fullmatch(pattern, name))
-                    best = min(reached.get(wire, sys.maxsize) for wire in ends)
-                    samples[table, abs(to_x - x), abs(to_y - y)].append(best)
-
-    def at(table: str, dx: int, dy: int) -> int:
-        # Only pads lie further off than the fabric is wide.
-        return round(mean(samples[table, min(dx, 31), min(dy, 31)]))
-
-    return {t: [[at(t, dx, dy) for dx in range(REACH)] for dy in range(REACH)] for t in usable}
-
-
 def describe_delays(fabric: Fabric, path: Path) -> dict[str, Any]:
     delays = read_timings(path)
 
@@ -141,7 +52,6 @@ def describe_delays(fabric: Fabric, path: Path) -> dict[str, Any]:
         "lut_to_output": per_input("LogicCell40.in{}.lcout"),
         "lut_to_cascade": per_input("LogicCell40.in{}.ltout"),
         "lut_to_carry": per_input("LogicCell40.in{}.carryout"),
-        "lut_setup": per_input("LogicCell40.setup.in{}"),
         "carry": one("LogicCell40.carryin.carryout"),
         "carry_between_tiles": one("ICE_CARRY_IN_MUX.carryinitin.carryinitout"),
         "clock_to_output": one("LogicCell40.clk.lcout"),

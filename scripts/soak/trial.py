@@ -43,6 +43,7 @@ OPTIONS = [
     *[""] * 6,
     *["--effort=fast", "--effort=max", "--freq=200", "--relief=1", "--no-refine"],
     *["--no-cascade", "--no-replicate", "--no-promote-globals"],
+    *["--no-lookahead", "--no-dissolve", "--no-absorb"],
     *(f"--placer={placer}" for placer in PLACERS),
 ]
 WAYS = ["build", "build", "build", "place and route", "frazil-ice40"]

@@ -67,15 +67,19 @@ impl Stopwatch {
         self.starts().last().map(|&(stage, _)| stage)
     }
 
-    /// The last stage ends now.
+    /// The last stage ends now. One that has run several times has their sum.
     pub fn times(&self) -> Vec<StageTime> {
         let starts = self.starts();
         let ends = starts.iter().skip(1).map(|&(_, start)| start).chain([Instant::now()]);
-        let time = |(&(stage, start), end): (&(Stage, Instant), Instant)| StageTime {
-            stage,
-            seconds: (end - start).as_secs_f32(),
-        };
-        starts.iter().zip(ends).map(time).collect()
+        let mut times: Vec<StageTime> = Vec::new();
+        for (&(stage, start), end) in starts.iter().zip(ends) {
+            let seconds = (end - start).as_secs_f32();
+            match times.iter_mut().find(|time| time.stage == stage) {
+                Some(time) => time.seconds += seconds,
+                None => times.push(StageTime { stage, seconds }),
+            }
+        }
+        times
     }
 }
 
@@ -95,6 +99,9 @@ pub trait Observer: Sync {
     fn caution(&self, message: &str) {
         self.warning(message);
     }
+
+    /// The stages start again, to meet a timing target. The message says why, and how.
+    fn retrying(&self, _message: &str) {}
 
     /// Whether to call [`Observer::detail`]. Some details take time to work out.
     fn wants_details(&self) -> bool {

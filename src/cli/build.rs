@@ -36,6 +36,7 @@ impl Build {
         let terminal = Terminal::new();
         let task =
             self.placing.read(self.asc.iter().chain(&self.write).chain([&bin]), &terminal)?;
+        task.device.prepare_fabric();
         let routed = flow::build_with(&task.options, &terminal, |options, observer| {
             let placed = task.place(options, observer)?;
             self.sign_off.judge_loops(&placed)?;

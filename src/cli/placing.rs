@@ -46,7 +46,7 @@ pub struct PlacingFlags {
 pub struct Task {
     pub options: Options,
     netlist: Netlist,
-    device: Device,
+    pub device: Device,
     constraints: Constraints,
     start: Option<Start>,
 }

@@ -168,6 +168,10 @@ impl Observer for Terminal {
         }
     }
 
+    fn retrying(&self, message: &str) {
+        self.note(message);
+    }
+
     fn warning(&self, message: &str) {
         self.bars.suspend(|| tell("warning", message));
     }

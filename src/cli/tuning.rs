@@ -18,9 +18,21 @@ pub struct TuningFlags {
     /// Do not chain LUTs over the direct wires between them
     #[arg(long)]
     no_cascade: bool,
-    /// Do not copy or regroup LUTs
+    /// Do not copy or regroup any logic; this implies the next three
     #[arg(long)]
     no_replicate: bool,
+    /// Do not shorten long carry chains by lookahead
+    #[arg(long)]
+    no_lookahead: bool,
+    /// Do not turn short carry chains into LUTs
+    #[arg(long)]
+    no_dissolve: bool,
+    /// Do not move late enables and resets into LUTs
+    #[arg(long)]
+    no_absorb: bool,
+    /// Do not try again with more effort when a timing target is narrowly missed
+    #[arg(long)]
+    no_closure: bool,
     /// Place for wirelength alone, with neither cascades nor copies
     #[arg(long)]
     no_tmdriv: bool,
@@ -33,11 +45,14 @@ pub struct TuningFlags {
     /// Legalize the default placer's start as it is
     #[arg(long)]
     no_spread: bool,
+    /// The default placer's force-directed steps [default: by the effort]
+    #[arg(long, value_name = "N", conflicts_with = "no_spread")]
+    spread_steps: Option<u16>,
 }
 
 impl TuningFlags {
     pub fn alter_default_placer(&self) -> bool {
-        self.no_spectral_start || self.no_spread
+        self.no_spectral_start || self.no_spread || self.spread_steps.is_some()
     }
 
     pub fn applied_to(&self, options: Options) -> Options {
@@ -50,6 +65,11 @@ impl TuningFlags {
             cascade: !self.no_cascade,
             replicate: !self.no_replicate,
             spectral_start: !self.no_spectral_start,
+            lookahead: !self.no_lookahead,
+            dissolve: !self.no_dissolve,
+            absorb: !self.no_absorb,
+            closure: !self.no_closure,
+            spread_steps: self.spread_steps,
             spread: !self.no_spread,
             ..options
         }

@@ -151,7 +151,7 @@ fn keep_waypoints(design: &mut Design, timing: &TimingConstraints) {
     let names: BTreeSet<_> = points
         .filter_map(|point| match point {
             Point::Cell(name) => Some(name),
-            Point::Pin(name, pin) => Some(name).filter(|_| pin == Point::LUT),
+            Point::Pin(name, pin) => Some(name).filter(|_| pin != "O"),
             _ => None,
         })
         .collect();

@@ -117,6 +117,19 @@ impl LogicCell {
     pub fn carry_out(&self) -> Option<NetId> {
         self.carry?.output
     }
+
+    /// What its carry logic computes.
+    pub fn carry_function(&self) -> Option<Lut> {
+        const MAJORITY_OF_I1_TO_I3: u16 = 0xfcc0;
+        let [_, first, second, _] = self.lut.inputs;
+        let lut =
+            Lut { inputs: [None, first, second, self.carry_in()], table: MAJORITY_OF_I1_TO_I3 };
+        match self.carry?.input {
+            CarryInput::Constant(value) => Some(lut.with_constant(3, value).reduced()),
+            CarryInput::Previous(_) => Some(lut.reduced()),
+            CarryInput::Open => None,
+        }
+    }
 }
 
 impl Block {

@@ -45,11 +45,7 @@ impl Lut {
 
     /// The same function with its nets on other pins. `inputs` must hold the whole support.
     pub fn rewired(&self, inputs: [Option<NetId>; 4]) -> Self {
-        let table_of = |net: Option<NetId>| {
-            let pin = inputs.iter().position(|&input| input.is_some() && input == net);
-            pin.map_or(0, |pin| INPUT_TABLES[pin])
-        };
-        Self { inputs, table: self.apply(self.inputs.map(table_of)) }
+        Self { inputs, table: self.apply(self.inputs.map(|net| table_among(inputs, net))) }
     }
 
     /// The same function with each net once, and only those that matter.
@@ -61,6 +57,22 @@ impl Lut {
             }
         }
         lut
+    }
+
+    /// The same function with the logic of `driver` in place of `net`, if that has the pins.
+    pub fn absorbing(&self, net: NetId, driver: &Self) -> Option<Self> {
+        let mut inputs = [None; 4];
+        for input in self.support().filter(|&it| it != net).chain(driver.support()) {
+            *inputs.iter_mut().find(|pin| pin.is_none_or(|it| it == input))? = Some(input);
+        }
+        let inner = driver.rewired(inputs).table;
+        let table_of = |input| if input == Some(net) { inner } else { table_among(inputs, input) };
+        Some(Self { inputs, table: self.apply(self.inputs.map(table_of)) }.reduced())
+    }
+
+    /// The one net that it passes on unchanged.
+    pub fn buffered(&self) -> Option<NetId> {
+        self.inputs[INPUT_TABLES.iter().position(|&table| table == self.table)?]
     }
 
     pub fn replace_input(&mut self, old: NetId, new: NetId) {
@@ -80,6 +92,12 @@ impl Lut {
         };
         (0..16).filter(|row| self.table >> row & 1 == 1).fold(0, |sum, row| sum | minterm(row))
     }
+}
+
+/// The truth table of a net, in a LUT with these inputs.
+fn table_among(inputs: [Option<NetId>; 4], net: Option<NetId>) -> u16 {
+    let pin = inputs.iter().position(|&input| input.is_some() && input == net);
+    pin.map_or(0, |pin| INPUT_TABLES[pin])
 }
 
 #[cfg(test)]
@@ -109,6 +127,21 @@ mod tests {
             prop_assert_eq!(reduced.support().count(), reduced.connected_inputs());
             for values in 0..16 {
                 prop_assert_eq!(evaluate(&shuffled, values), evaluate(&lut, values));
+            }
+        }
+
+        #[test]
+        fn a_lut_that_absorbs_its_driver_does_what_the_two_did(
+            tables: [u16; 2],
+            outer in proptest::array::uniform4(proptest::option::of(0..5usize)),
+            inner in proptest::array::uniform4(proptest::option::of(1..5usize)),
+        ) {
+            let lut = |nets: [Option<usize>; 4], table| Lut { inputs: nets.map(|it| it.map(NetId::from)), table };
+            let (outer, inner) = (lut(outer, tables[0]), lut(inner, tables[1]));
+            let both = outer.absorbing(NetId::from(0), &inner).unwrap();
+            for values in (0..32).step_by(2) {
+                let between = usize::from(evaluate(&inner, values));
+                prop_assert_eq!(evaluate(&both, values), evaluate(&outer, values | between));
             }
         }
     }

@@ -13,7 +13,6 @@ pub struct Delays {
     pub lut_to_output: [Picoseconds; 4],
     pub lut_to_cascade: [Picoseconds; 4],
     pub lut_to_carry: [Picoseconds; 4],
-    pub lut_setup: [Picoseconds; 4],
     pub carry: Picoseconds,
     pub carry_between_tiles: Picoseconds,
     pub clock_to_output: Picoseconds,
@@ -55,7 +54,7 @@ pub struct PadDelays {
     pub clock_to_buffer: Picoseconds,
 }
 
-/// What icetime counts, where that is more exact than the placer's figures.
+/// The switches, and the checks at registers.
 #[derive(Debug, Deserialize)]
 pub struct RoutedDelays {
     /// Horizontal and vertical, by the tiles from the switch to the tap.

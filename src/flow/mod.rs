@@ -1,5 +1,6 @@
 //! The pipelines: from a netlist to a verified placement, and on to a verified bitstream.
 
+mod closure;
 pub mod contest;
 pub mod graphs;
 mod placed;

@@ -33,7 +33,7 @@ pub fn until_routed<T>(
     }
 }
 
-struct WithoutWarnings<'a>(&'a dyn Observer);
+pub struct WithoutWarnings<'a>(pub &'a dyn Observer);
 
 impl Observer for WithoutWarnings<'_> {
     fn stage(&self, stage: Stage) {

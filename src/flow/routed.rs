@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Placed, retry};
+use super::{Placed, closure, retry};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::files;
 use crate::base::progress::{Observer, Stage};
@@ -16,7 +16,7 @@ use crate::netlist::Netlist;
 use crate::pack::json;
 use crate::place::Monitor;
 use crate::place::options::Options;
-use crate::report::{Report, RoutingReport};
+use crate::report::{Attempt, Report, RoutingReport};
 use crate::route::{self, Outcome};
 use crate::timing::Analysis;
 use crate::verify;
@@ -25,7 +25,8 @@ const OUR_FAULT: &str =
     "unless the placed file was edited, this is a fault in frazil: please report it";
 
 /// Packs, places and routes a netlist. If it is too congested, it is placed again with more
-/// [`Options::relief`]. A missed target is no error here; ask [`RoutingReport::require_timing`].
+/// [`Options::relief`], and if it narrowly misses a target, with more effort ([`Options::closure`]).
+/// A missed target is no error here; ask [`RoutingReport::require_timing`].
 ///
 /// ```
 /// use frazil::{Constraints, Device, Netlist, Options};
@@ -44,6 +45,7 @@ pub fn build(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Routed> {
+    device.prepare_fabric();
     build_with(options, observer, |options, observer| {
         super::place(netlist, device, constraints, options, observer)
     })
@@ -55,9 +57,17 @@ pub(crate) fn build_with(
     observer: &dyn Observer,
     mut place: impl FnMut(&Options, &dyn Observer) -> Result<Placed>,
 ) -> Result<Routed> {
-    retry::until_routed(options, observer, |options, observer| {
+    let mut attempt = |options: &Options, observer: &dyn Observer| {
         route(place(options, observer)?, options.seed, observer)
-    })
+    };
+    let (routed, options) = retry::until_routed(options, observer, |options, observer| {
+        Ok((attempt(options, observer)?, options.clone()))
+    })?;
+    // More effort goes into timing, so it is no use where that is off or has given way to the wires.
+    if options.closure && options.refine && options.timing_share() == 1.0 {
+        return closure::close_timing(routed, &options, observer, attempt);
+    }
+    Ok(routed)
 }
 
 /// Routes a placement, from [`place`](super::place) or [`check`](super::check), and sets its bits.
@@ -150,6 +160,10 @@ impl Routed {
     /// Writes [`Routed::to_bin`]. If that fails, a file that was there stays whole.
     pub fn write_bin(&self, path: impl AsRef<Path>) -> Result<()> {
         files::replace(path.as_ref(), &self.to_bin()?)
+    }
+
+    pub(super) fn record(&mut self, attempts: Vec<Attempt>) {
+        self.placed.report.routing.as_mut().expect("it has been routed").attempts = attempts;
     }
 
     fn require_same(&self, read_back: Result<Configuration>) -> Result<()> {

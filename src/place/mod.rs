@@ -24,14 +24,11 @@ use crate::design::{Design, Placement, Positions};
 use crate::device::Resource;
 use global::Method;
 use history::{Moment, Places};
-use options::Options;
-use resynth::Plan;
+use options::{Options, Work};
+use resynth::{Plan, Scope};
 
-/// The cells that resynthesis may add, as a share of the design. More gains little speed, and
-/// costs the router time.
-const GROWTH: f32 = 0.025;
-/// The share of those that goes before legalization, if there are stops to spend the rest at.
-const EARLY_SHARE: f32 = 0.6;
+/// The share of the added cells that goes before legalization, if there are stops to spend the rest at.
+const EARLY_SHARE: f32 = 0.8;
 /// The last stop in the annealing schedule. New cells need the warmth after it to find their place.
 const LAST_STOP: f32 = 0.4;
 /// Resynthesis never fills a device beyond this. Annealing needs some free sites.
@@ -44,11 +41,11 @@ pub fn place(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Placement> {
-    let run = Run { budget: CellBudget::of(design), options, monitor };
+    let run = Run { budget: CellBudget::of(design, options.effort.work()), options, monitor };
     monitor.stage(Stage::Global);
     let positions = global::place(design, method, options, monitor)?;
 
-    let mut placement = run.resynthesize_and_legalize(design, positions)?;
+    let mut placement = run.resynthesize_and_legalize(design, method, positions)?;
     run.record("legal", 0.0, design, &placement);
 
     if options.refine {
@@ -70,10 +67,11 @@ struct CellBudget {
 }
 
 impl CellBudget {
-    fn of(design: &Design) -> Self {
+    fn of(design: &Design, work: Work) -> Self {
         let packed = design.cells_of(Resource::Logic).count();
         let room = (MAX_UTILIZATION * design.device.sites(Resource::Logic).len() as f32) as usize;
-        let extra = ((packed as f32 * GROWTH) as usize + 4).min(room.saturating_sub(packed));
+        let wanted = ((packed as f32 * work.growth) as usize + 4).max(work.min_growth);
+        let extra = wanted.min(room.saturating_sub(packed));
         Self { packed, extra }
     }
 
@@ -99,20 +97,13 @@ impl Run<'_> {
     fn resynthesize_and_legalize(
         &self,
         design: &mut Design,
+        method: &Method,
         positions: Positions,
     ) -> Result<Placement> {
         if self.resynthesizes(design) {
             self.monitor.stage(Stage::Restructure);
-            let work = self.options.effort.work();
-            let share = if work.stops == 0 { 1.0 } else { EARLY_SHARE };
-            let plan = Plan {
-                passes: work.early_passes,
-                max_cells: self.budget.after(share),
-                with_cascades: false,
-            };
             let mut changed = design.clone();
-            let mut moved = positions.clone();
-            resynth::resynthesize(&mut changed, &mut moved, &plan, self.monitor);
+            let moved = self.resynthesize_early(&mut changed, method, positions.clone());
             match self.legalize(&mut changed, moved) {
                 Ok(placement) => {
                     *design = changed;
@@ -122,6 +113,34 @@ impl Run<'_> {
             }
         }
         self.legalize(design, positions)
+    }
+
+    fn resynthesize_early(
+        &self,
+        design: &mut Design,
+        method: &Method,
+        mut positions: Positions,
+    ) -> Positions {
+        let Self { options, monitor, .. } = *self;
+        let work = options.effort.work();
+        let max_cells = self.budget.after(if work.stops == 0 { 1.0 } else { EARLY_SHARE });
+        let plan = |scope, passes| Plan { scope, passes, max_cells, options };
+        if options.lookahead {
+            resynth::resynthesize(design, &mut positions, &plan(Scope::Chains, 1), monitor);
+        }
+        for _ in 0..work.settlings {
+            resynth::resynthesize(
+                design,
+                &mut positions,
+                &plan(Scope::Spread, work.passes),
+                monitor,
+            );
+            // Another placer's result is not to be passed off as the work of the default one.
+            if !method.is_rough() && options.spread {
+                positions = global::settle(design, &positions, options, monitor);
+            }
+        }
+        positions
     }
 
     fn legalize(&self, design: &mut Design, mut positions: Positions) -> Result<Placement> {
@@ -160,9 +179,10 @@ impl Run<'_> {
     /// `along` is the share of the stops that are done with this one.
     fn resynthesize_in_place(&self, design: &mut Design, placement: &mut Placement, along: f32) {
         let plan = Plan {
-            passes: self.options.effort.work().passes_per_stop,
+            scope: Scope::Seated,
+            passes: self.options.effort.work().passes,
             max_cells: self.budget.after(EARLY_SHARE + (1.0 - EARLY_SHARE) * along),
-            with_cascades: self.options.cascade,
+            options: self.options,
         };
         let mut changed = design.clone();
         let mut positions = placement.iter().map(|site| site.tile.centre()).collect();

@@ -1,5 +1,9 @@
 //! The choices that steer placement.
 
+use std::fmt;
+
+use clap::ValueEnum;
+
 use crate::base::error::Result;
 use crate::graph::NetModel;
 use crate::graph::embed::{Ants, Eigensolver, Force, Newton};
@@ -24,12 +28,22 @@ pub struct Options {
     pub timing_driven: bool,
     /// Whether a LUT may feed its neighbour over the direct wire between them.
     pub cascade: bool,
-    /// Whether the LUTs on critical paths may be copied and regrouped.
+    /// Whether the logic on critical paths may be copied and regrouped. The next three need this.
     pub replicate: bool,
+    /// Whether a long carry chain may get a lookahead.
+    pub lookahead: bool,
+    /// Whether the sums of a short carry chain may be worked out by LUTs instead.
+    pub dissolve: bool,
+    /// Whether a late enable or synchronous reset may move into the LUT before its flip-flop.
+    pub absorb: bool,
+    /// Whether [`build`](crate::build) tries again, with more effort, if a target is narrowly missed.
+    pub closure: bool,
     /// Whether the default placer starts from the graph's spectrum, or else at random.
     pub spectral_start: bool,
     /// Whether the default placer goes on from its start by force-directed steps.
     pub spread: bool,
+    /// How many of those steps to take, instead of the number that the effort stands for.
+    pub spread_steps: Option<u16>,
     /// How much speed to give up for a placement that is easier to route, from 0 to 2.
     pub relief: u8,
     /// Whether to keep the stages and their curves, for [`Placed::to_html`](crate::Placed::to_html).
@@ -55,8 +69,13 @@ impl Default for Options {
             timing_driven: true,
             cascade: true,
             replicate: true,
+            lookahead: true,
+            dissolve: true,
+            absorb: true,
+            closure: true,
             spectral_start: true,
             spread: true,
+            spread_steps: None,
             relief: 0,
             history: false,
             eigensolver: Eigensolver::default(),
@@ -77,6 +96,11 @@ impl Options {
         if self.timing_driven { self.relief().timing_share } else { 0.0 }
     }
 
+    pub(crate) fn steps(&self) -> usize {
+        let steps = self.spread_steps.map_or(self.effort.work().steps, usize::from);
+        if self.spread { steps } else { 0 }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         self.eigensolver.check()?;
         self.force.check()?;
@@ -92,7 +116,8 @@ pub(crate) struct Relief {
     /// and then the router's.
     pub density: f32,
     pub timing_share: f32,
-    /// The price of the squared excess of a tile's local tracks, in tiles of wirelength.
+    /// The price of a local track, and of the squared excess of a tile's, in tiles of wirelength.
+    pub track_price: f32,
     pub excess_track_price: f32,
     /// Whether resynthesis may add cells.
     pub allows_growth: bool,
@@ -102,13 +127,12 @@ impl Relief {
     pub const MAX: u8 = 2;
 
     pub fn of(steps: u8) -> Self {
-        let (density, timing_share) = match steps {
-            0 => (0.92, 1.0),
-            1 => (0.75, 0.3),
-            _ => (0.6, 0.05),
+        let (density, timing_share, track_price, excess_track_price) = match steps {
+            0 => (0.92, 1.0, 0.4, 0.06),
+            1 => (0.75, 0.25, 0.8, 0.3),
+            _ => (0.6, 0.04, 0.8, 0.75),
         };
-        let excess_track_price = (0..steps).fold(0.12, |price, _| 2.5 * price);
-        Self { density, timing_share, excess_track_price, allows_growth: steps == 0 }
+        Self { density, timing_share, track_price, excess_track_price, allows_growth: steps == 0 }
     }
 }
 
@@ -134,16 +158,23 @@ pub enum Placer {
 }
 
 /// How much work to spend. It is counted in steps, not in seconds, so results repeat.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Effort {
-    /// Under half of the usual time
+    /// About half of the usual time
     Fast,
     /// The usual balance of time and quality
     #[default]
     Normal,
-    /// About five times the usual time
+    /// About four times the usual time, and more logic cells
     Max,
+}
+
+impl fmt::Display for Effort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.to_possible_value().expect("none is hidden").get_name())
+    }
 }
 
 /// What an effort stands for.
@@ -151,23 +182,68 @@ pub enum Effort {
 pub(crate) struct Work {
     /// Force-directed steps.
     pub steps: usize,
-    /// Passes of resynthesis before legalization.
-    pub early_passes: usize,
-    /// Times that annealing stops for more resynthesis, and the passes at each stop.
+    /// Times that resynthesis runs before legalization. After each, the cells settle for some steps.
+    pub settlings: usize,
+    pub settling_steps: usize,
+    /// Times that annealing stops for more resynthesis.
     pub stops: usize,
-    pub passes_per_stop: usize,
+    /// Passes of resynthesis, each time that it runs.
+    pub passes: usize,
     /// Rounds of annealing, each with one timing analysis, and the moves per cell in each.
     pub rounds: usize,
     pub sweeps: usize,
+    /// The cells that resynthesis may add, as a share of the design.
+    pub growth: f32,
+    /// It may add this many, however small the design is.
+    pub min_growth: usize,
+    /// One per cent more cells has to buy this many per cent of the period.
+    pub cell_price: f32,
+    /// The wirelength that the whole clock period is worth, in tiles for each cell of the design.
+    pub worth_of_period: f32,
 }
 
 impl Effort {
-    #[rustfmt::skip]
     pub(crate) fn work(self) -> Work {
         match self {
-            Self::Fast => Work { steps: 140, early_passes: 2, stops: 0, passes_per_stop: 0, rounds: 45, sweeps: 3 },
-            Self::Normal => Work { steps: 400, early_passes: 4, stops: 1, passes_per_stop: 3, rounds: 150, sweeps: 5 },
-            Self::Max => Work { steps: 600, early_passes: 4, stops: 4, passes_per_stop: 2, rounds: 900, sweeps: 10 },
+            Self::Fast => Work {
+                steps: 50,
+                settlings: 1,
+                settling_steps: 30,
+                stops: 0,
+                passes: 2,
+                rounds: 20,
+                sweeps: 3,
+                growth: 0.04,
+                min_growth: 0,
+                cell_price: 0.75,
+                worth_of_period: 3.0,
+            },
+            Self::Normal => Work {
+                steps: 100,
+                settlings: 3,
+                settling_steps: 40,
+                stops: 1,
+                passes: 2,
+                rounds: 100,
+                sweeps: 5,
+                growth: 0.1,
+                min_growth: 0,
+                cell_price: 0.7,
+                worth_of_period: 5.0,
+            },
+            Self::Max => Work {
+                steps: 200,
+                settlings: 3,
+                settling_steps: 120,
+                stops: 4,
+                passes: 2,
+                rounds: 600,
+                sweeps: 8,
+                growth: 0.33,
+                min_growth: 100,
+                cell_price: 0.25,
+                worth_of_period: 8.0,
+            },
         }
     }
 }

@@ -47,7 +47,7 @@ pub fn promote_controls(design: &mut Design, positions: &mut Positions) -> usize
         let Some(site) = free_buffers.nearest(control, source) else { continue };
         let to_buffer =
             wires.continuous(DelayKey::of(WireClass::Data), [source, site.tile.centre()]);
-        let buffered = to_buffer + design.device.delays().global_buffer;
+        let buffered = to_buffer + design.device.delays().routed.buffer_from_fabric;
         let has_time = |&id: &ConnectionId| slacks[id] + timer.wire_delay(id) - buffered > margin;
         if !is_crowded && !ids.iter().all(has_time) {
             continue;

@@ -19,7 +19,7 @@ use serde::{Serialize, Serializer};
 pub use as_nextpnr::NextpnrView;
 pub use comparison::{Comparison, Entry, Figures, Run};
 pub use page::{Sheet, page};
-pub use routing::{RoutedClock, RoutingReport};
+pub use routing::{Attempt, RoutedClock, RoutingReport};
 pub use svg::draw;
 pub use timing::{
     HoldViolation, PathEnd, PathGroup, PathStep, TimedClock, TimedPath, TimingReport, hold_failure,
@@ -89,6 +89,9 @@ pub struct ClockEstimate {
     pub declared_name: Option<String>,
     /// The highest frequency at which its paths are expected to work.
     pub estimated_mhz: f32,
+    /// The same if every connection took the shortest wire. No placement of these cells does better,
+    /// unless it has more cascades.
+    pub limit_mhz: f32,
     /// The frequency that was asked for.
     pub target_mhz: f32,
     /// No target was given for this clock by name.
@@ -113,13 +116,15 @@ impl Report {
         timer: &Timer,
         verdict: &Verdict,
     ) -> Self {
-        let mut clocks: Vec<_> = timer.clocks().collect();
-        clocks.sort_by(|a, b| b.period_ratio().total_cmp(&a.period_ratio()));
-        let clocks = clocks.into_iter().map(|timing| ClockEstimate {
+        let limit = timer.at_the_limit(design);
+        let mut clocks: Vec<_> = timer.clocks().zip(limit.clocks()).collect();
+        clocks.sort_by(|(a, _), (b, _)| b.period_ratio().total_cmp(&a.period_ratio()));
+        let clocks = clocks.into_iter().map(|(timing, limit)| ClockEstimate {
             name: design.user_name(timing.net).to_owned(),
             declared_name: Some(timer.graph().clocks[timing.id].name.to_string())
                 .filter(|name| name != design.user_name(timing.net)),
             estimated_mhz: (timing.mhz() * 100.0).round() / 100.0,
+            limit_mhz: (limit.mhz() * 100.0).round() / 100.0,
             target_mhz: timing.target_mhz,
             target_is_default: timing.target_is_default,
         });

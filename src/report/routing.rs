@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::TimingReport;
 use crate::base::error::Result;
 use crate::design::{Design, Placement, Routing};
+use crate::place::options::{Effort, Options};
 use crate::timing::{Analysis, OwnPaths};
 
 /// What the routes take, and how fast the circuit is with them.
@@ -17,6 +18,23 @@ pub struct RoutingReport {
     pub clocks: Vec<RoutedClock>,
     /// All groups of paths, with the worst path of each.
     pub timing: TimingReport,
+    /// The tries at timing closure, from the first. It is empty if there was no second.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub attempts: Vec<Attempt>,
+}
+
+/// One try at meeting the targets. Its effort and its seed give the same result by themselves.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// The effort that it was placed with.
+    pub effort: Effort,
+    /// The seed that it was placed and routed with.
+    pub seed: u64,
+    /// The time that the worst path takes, over the time that it has. It is `None` without a routing.
+    pub period_ratio: Option<f32>,
+    /// The result is this one.
+    pub is_kept: bool,
 }
 
 /// The speed of a clock, from the real routes.
@@ -33,6 +51,13 @@ pub struct RoutedClock {
     pub target_is_default: bool,
     /// The paths between its registers meet the target.
     pub is_met: bool,
+}
+
+impl Attempt {
+    pub(crate) fn new(options: &Options, timing: Option<&Analysis>) -> Self {
+        let period_ratio = timing.map(Analysis::worst_period_ratio);
+        Self { effort: options.effort, seed: options.seed, period_ratio, is_kept: false }
+    }
 }
 
 impl RoutingReport {
@@ -53,6 +78,7 @@ impl RoutingReport {
             switches: routing.iter().map(Vec::len).sum(),
             clocks: analysis.clocks.iter().map(clock).collect(),
             timing: TimingReport::new(design, placement, analysis),
+            attempts: Vec::new(),
         }
     }
 

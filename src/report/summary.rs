@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::Report;
+use super::{Attempt, Report};
 use crate::base::text::printable;
 
 struct Speed<'a> {
@@ -78,6 +78,16 @@ impl fmt::Display for Report {
             write!(
                 f,
                 "\n  {label:width$} {mhz:7.2} MHz {basis}, {verb} {whose} target of {target_mhz} MHz"
+            )?;
+        }
+        let attempts = self.routing.as_ref().map_or(&[][..], |routing| &routing.attempts);
+        if let Some(Attempt { effort, seed, .. }) = attempts.iter().find(|it| it.is_kept) {
+            let flags = format!("--effort {effort} --seed {seed}");
+            write!(
+                f,
+                "\n  {:width$} {:7} attempts; the best was {flags}",
+                "closure",
+                attempts.len()
             )?;
         }
         if !self.stages.is_empty() {

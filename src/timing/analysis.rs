@@ -106,6 +106,25 @@ impl Analysis {
         self.skewed.graph()
     }
 
+    /// The period that the worst of the binding groups needs, over the one that it has.
+    pub fn worst_period_ratio(&self) -> f32 {
+        let binding = self.groups.iter().filter(|group| group.key.basis.binds());
+        binding
+            .filter_map(|group| self.timer_of(group.id).period_ratio(group.id))
+            .fold(0.0, f32::max)
+    }
+
+    /// Whether every group that binds does.
+    pub fn meets_setup(&self) -> bool {
+        self.groups.iter().all(|group| group.meets_setup || !group.key.basis.binds())
+    }
+
+    /// The same for hold.
+    pub fn meets_hold(&self) -> bool {
+        let binds = |check: &HoldCheck| self.graph().groups[check.group].key.basis.binds();
+        !self.hold_violations.iter().any(binds)
+    }
+
     pub fn is_routed(&self) -> bool {
         self.ideal.is_some()
     }

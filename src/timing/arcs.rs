@@ -272,7 +272,7 @@ impl<'a> Collector<'a> {
 fn delay_key(design: &Design, wiring: &Wiring, net: NetId, driver: Pin, sink: Pin) -> DelayKey {
     let class = match driver.port {
         Port::CarryOut => WireClass::Carry,
-        Port::Cascade => WireClass::Direct,
+        Port::Cascade => WireClass::Cascaded,
         _ if wiring.is_global(net) => WireClass::Direct,
         _ => cells::wire_class_into(&design.cells[sink.cell], sink.port),
     };

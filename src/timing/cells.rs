@@ -10,17 +10,17 @@ use crate::design::{
 };
 use crate::device::{Delays, Picoseconds, Resource};
 
-/// nextpnr's set-up time for every register input that is not a LUT's.
+/// nextpnr's set-up time, for the inputs that IceStorm has no figure for.
 const SETUP: Picoseconds = 100.0;
 /// What icetime adds to the time from any clock to an output.
 const LAUNCH_MARGIN: Picoseconds = 100.0;
 
-/// Whose way of counting the arcs follow.
+/// Where the wires end and the arcs start. The delays are icetime's in both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DelayModel {
-    /// nextpnr's, which the placer is tuned to. An arc starts at the local track.
+    /// At the local track, as the table of wire delays has it.
     Estimated,
-    /// icetime's. An arc starts at the pin.
+    /// At the pin.
     Routed,
 }
 
@@ -72,7 +72,7 @@ pub fn wire_class_into(cell: &Cell, port: Port) -> WireClass {
 /// The delay from a local track to an input.
 pub fn entry_delay(cell: &Cell, port: Port, delays: &Delays) -> Picoseconds {
     match (port, cell.block_pin(port).map(|pin| pin.name.as_str())) {
-        (Port::CarryIn, _) | (_, Some(Block::BUFFER_INPUT)) => 0.0,
+        (Port::CarryIn, _) => 0.0,
         (Port::Enable, _) | (_, Some("RCLKE" | "WCLKE" | "CLOCK_ENABLE")) => delays.enable_mux,
         (Port::Reset, _) | (_, Some("RE" | "WE")) => delays.reset_mux,
         _ => delays.input_mux,
@@ -95,10 +95,6 @@ impl<'a> CellTiming<'a> {
         Self { design, wiring, cell, delays: design.device.delays(), model }
     }
 
-    fn is_routed(&self) -> bool {
-        self.model == DelayModel::Routed
-    }
-
     /// `None` if the clock is open or constant.
     fn trigger(&self, (clock, falling): (&str, bool)) -> Option<Trigger> {
         let (port, net) = self.cell.clock_inputs().find(|it| self.cell.port_name(it.0) == clock)?;
@@ -119,10 +115,9 @@ impl<'a> CellTiming<'a> {
     /// there.
     pub fn launch(&self, port: Port) -> Option<(Trigger, Picoseconds)> {
         let delays = self.delays;
-        let margin = if self.is_routed() { LAUNCH_MARGIN } else { 0.0 };
         let Some(block) = self.cell.block() else {
             let logic = self.cell.logic().filter(|_| port == Port::Output)?;
-            return Some((self.flip_flop_trigger(logic)?, delays.clock_to_output + margin));
+            return Some((self.flip_flop_trigger(logic)?, delays.clock_to_output + LAUNCH_MARGIN));
         };
         let name = &self.cell.block_pin(port)?.name;
         let delay = match block.resource {
@@ -132,7 +127,7 @@ impl<'a> CellTiming<'a> {
             Resource::LedPwm => delays.routed.ledda_clock_to_output,
             _ => delays.io_clock_to_output,
         };
-        Some((self.block_trigger(block, name)?, delay + margin))
+        Some((self.block_trigger(block, name)?, delay + LAUNCH_MARGIN))
     }
 
     /// The pad whose pin an output follows with no register between, and the time that this takes.
@@ -191,7 +186,7 @@ impl<'a> CellTiming<'a> {
             }
             _ => Arcs::new(),
         };
-        if !self.is_routed() {
+        if self.model == DelayModel::Estimated {
             let entry = entry_delay(self.cell, port, self.delays);
             for arc in &mut arcs {
                 arc.delay += entry;
@@ -203,10 +198,6 @@ impl<'a> CellTiming<'a> {
     fn through_logic(&self, logic: &LogicCell, port: Port) -> Arcs {
         let delays = self.delays;
         let routed = &delays.routed;
-        let (lut_setup, enable_setup, reset_setup) = match self.model {
-            DelayModel::Estimated => (delays.lut_setup, SETUP, SETUP),
-            DelayModel::Routed => (routed.lut_setup, routed.enable_setup, routed.reset_setup),
-        };
         let is_asynchronous = logic.flip_flop.is_some_and(|it| it.asynchronous);
         let register = self.flip_flop_trigger(logic).map(ArcTarget::Register);
         let onto = |port, net: Option<NetId>| net.map(|net| ArcTarget::Net(port, net));
@@ -223,16 +214,16 @@ impl<'a> CellTiming<'a> {
                         onto(Port::Cascade, logic.cascade),
                         delays.lut_to_cascade[pin],
                     ));
-                    arcs.extend(arc(register, lut_setup[pin]));
+                    arcs.extend(arc(register, routed.lut_setup[pin]));
                 }
                 if pin == 1 || pin == 2 {
                     arcs.extend(arc(carry, delays.lut_to_carry[pin]));
                 }
             }
             Port::CarryIn => arcs.extend(arc(carry, delays.carry)),
-            Port::Enable => arcs.extend(arc(register, enable_setup)),
+            Port::Enable => arcs.extend(arc(register, routed.enable_setup)),
             Port::Reset if is_asynchronous => arcs.extend(arc(register, routed.reset_recovery)),
-            Port::Reset => arcs.extend(arc(register, reset_setup)),
+            Port::Reset => arcs.extend(arc(register, routed.reset_setup)),
             _ => {}
         }
         arcs
@@ -244,11 +235,7 @@ impl<'a> CellTiming<'a> {
         let mut arcs = Arcs::new();
         match block.resource {
             Resource::GlobalBuffer => {
-                let delay = if self.is_routed() {
-                    delays.routed.buffer_from_fabric
-                } else {
-                    delays.global_buffer
-                };
+                let delay = delays.routed.buffer_from_fabric;
                 let onward = |(output, net)| TimingArc { to: ArcTarget::Net(output, net), delay };
                 arcs.extend(self.cell.outputs().map(onward));
             }
@@ -306,7 +293,7 @@ impl<'a> CellTiming<'a> {
     /// IceStorm has no figures for the I2C and SPI blocks.
     fn block_setup(&self, block: &Block, port: &str) -> Picoseconds {
         let setups = self.delays.routed.block_setups.get(block.resource.site_name());
-        let Some(setups) = setups.filter(|_| self.is_routed()) else { return SETUP };
+        let Some(setups) = setups else { return SETUP };
         let bus = port.split('_').next().unwrap_or(port);
         *setups.get(bus).or_else(|| setups.get(&port.replace('_', ""))).unwrap_or(&SETUP)
     }

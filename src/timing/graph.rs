@@ -133,14 +133,28 @@ impl TimingGraph {
         vec![value; self.connections.len()].into()
     }
 
+    /// The cells at which some path need not have settled by the next edge of their clock.
+    pub fn unsettled_ends(&self) -> impl Iterator<Item = CellId> {
+        let is_relaxed = |end: &&Endpoint| {
+            end.share > 1.0 || self.groups[end.check.group].key.own_clock().is_none()
+        };
+        let relaxed = self.cones.iter().flat_map(|cone| &cone.endpoints).filter(is_relaxed);
+        relaxed.map(|end| end.check.terminal.cell).chain(self.false_ends.iter().copied())
+    }
+
+    pub fn connections_into(
+        &self,
+        cell: CellId,
+    ) -> impl Iterator<Item = (ConnectionId, &Connection)> {
+        let first = self.connections.raw.partition_point(|it| it.sink.cell < cell);
+        let onwards = (first..).map(ConnectionId::from).zip(&self.connections.raw[first..]);
+        onwards.take_while(move |(_, it)| it.sink.cell == cell)
+    }
+
     /// The connection that takes `net` to a LUT input of `cell`.
     pub fn lut_input(&self, cell: CellId, net: NetId) -> Option<ConnectionId> {
-        let first = self.connections.raw.partition_point(|it| it.sink.cell < cell);
-        let onwards = self.connections.raw[first..].iter();
-        let mut into_cell = onwards.take_while(|it| it.sink.cell == cell);
-        let offset =
-            into_cell.position(|it| it.net == net && matches!(it.sink.port, Port::Lut(_)))?;
-        Some((first + offset).into())
+        let is_it = |it: &Connection| it.net == net && matches!(it.sink.port, Port::Lut(_));
+        self.connections_into(cell).find(|(_, it)| is_it(it)).map(|(id, _)| id)
     }
 }
 

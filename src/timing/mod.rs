@@ -140,6 +140,17 @@ impl Timer {
         timer
     }
 
+    /// The same design with every connection through the fabric on the shortest wire that there is.
+    pub fn at_the_limit(&self, design: &Design) -> Self {
+        let local = design.device.delays().routed.local;
+        let mut limit = self.clone();
+        limit.update(|id, connection| match connection.delay_key.class() {
+            WireClass::Data | WireClass::Control => local,
+            _ => self.wire_delays[id],
+        });
+        limit
+    }
+
     pub fn graph(&self) -> &TimingGraph {
         &self.graph
     }

@@ -23,7 +23,7 @@ const SPARE_URGENCY: f32 = 0.03;
 const ALL_SPARE_URGENCY: f32 = 0.1;
 /// The share of the weights that one analysis replaces, once there have been many. More makes them
 /// swing.
-const BLEND: f32 = 0.1;
+const BLEND: f32 = 0.035;
 
 /// Timing weights, as a running mean over the analyses that they have seen.
 pub struct Criticality {

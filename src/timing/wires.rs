@@ -37,14 +37,22 @@ pub enum WireClass {
     Control,
     /// As `Data`, except that within a tile it takes the LUT cascade.
     Cascade,
+    /// On a cascade that has been wired up.
+    Cascaded,
     /// From a carry to the next cell.
     Carry,
     /// On a global network or another wire of its own.
     Direct,
 }
 
-const CLASSES: [WireClass; 5] =
-    [WireClass::Data, WireClass::Control, WireClass::Cascade, WireClass::Carry, WireClass::Direct];
+const CLASSES: [WireClass; 6] = [
+    WireClass::Data,
+    WireClass::Control,
+    WireClass::Cascade,
+    WireClass::Cascaded,
+    WireClass::Carry,
+    WireClass::Direct,
+];
 
 /// A wire class, with the offset of its ports from the sites of their cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -118,7 +126,10 @@ fn expected(delays: &Delays, class: WireClass, columns: usize, rows: usize) -> P
         // The cascade leaves the LUT sooner than its output does, but enters by the slower `I2`.
         WireClass::Cascade if is_same_tile => {
             delays.lut_to_cascade[3] - 2.0 * delays.lut_to_output[3] + delays.lut_to_output[2]
+                - delays.input_mux
         }
+        // The arc behind it counts a multiplexer that it does not pass.
+        WireClass::Cascaded => -delays.input_mux,
         WireClass::Data | WireClass::Cascade => routed(&delays.to_data),
         WireClass::Control => routed(&delays.to_control),
         WireClass::Carry if !is_same_tile => delays.carry_between_tiles,

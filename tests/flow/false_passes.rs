@@ -18,7 +18,9 @@ test_each!(a_path_from_a_flip_flop_with_a_constant_input_is_timed {
 
 fn a_path_from_a_flip_flop_with_a_constant_input_is_timed(router: &str) {
     let workspace = Workspace::of("sticky-flag");
-    let estimate = estimate(&workspace);
+    // A lookahead would take the whole chain out of the flag's way.
+    let report = workspace.report("--no-lookahead");
+    let estimate = report["clocks"][0]["estimated_mhz"].as_f64().unwrap();
     let command = format!("route {PLACED} --asc {BITSTREAM} {}", router_flag(router));
     let route = || workspace.frazil(&command).exits_with(1);
     let routed = number_before(&route(), " MHz routed");

@@ -135,8 +135,8 @@ fn verbose_tells_what_each_stage_did_and_changes_nothing() {
     let plain = workspace.read(PLACED);
     let said = workspace.place("--verbose").succeeds();
     let stages =
-        ["pack: cells", "global:   0%  HPWL", "restructure: pass 1", "legalize: displacement"];
+        ["pack: cells", "global:  30%  HPWL", "restructure: pass 1", "legalize: displacement"];
     assert_mentions(&said, &stages);
-    assert_mentions(&said, &["did not fit", "refine: round 150", "swaps", "cascades: "]);
+    assert_mentions(&said, &["too large", "refine: round 100", "swaps", "cascades: "]);
     assert_eq!(workspace.read(PLACED), plain);
 }

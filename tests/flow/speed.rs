@@ -58,14 +58,14 @@ fn the_changed_netlist_is_equal_simulates_and_is_as_fast_as_estimated(effort: &s
         let said = workspace.route(flags).succeeds();
         said.split(" MHz routed").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap()
     };
-    // The estimate has nextpnr's delays, which overrate cascades and short spans.
+    // nextpnr's timer overrates cascades and short spans.
     let theirs = routed_mhz(&format!("--nextpnr {NEXTPNR}"));
-    assert!((estimate / theirs - 1.0).abs() < 0.1, "{estimate} MHz estimated, {theirs} MHz routed");
-    let ours = routed_mhz("");
     assert!(
-        (0.97..1.2).contains(&(ours / estimate)),
-        "{estimate} MHz estimated, {ours} MHz routed"
+        (0.7..1.02).contains(&(theirs / estimate)),
+        "{estimate} MHz estimated, {theirs} MHz routed"
     );
+    let ours = routed_mhz("");
+    assert!((estimate / ours - 1.0).abs() < 0.05, "{estimate} MHz estimated, {ours} MHz routed");
 }
 
 test_each!(the_changed_netlist_is_equal_simulates_and_is_as_fast_as_estimated {
@@ -73,6 +73,17 @@ test_each!(the_changed_netlist_is_equal_simulates_and_is_as_fast_as_estimated {
     normal: "normal",
     max: "max",
 });
+
+#[test]
+fn the_limit_is_above_the_estimate_by_the_wires_that_are_not_the_shortest() {
+    let workspace = Workspace::of("late-carry");
+    let headroom = |flags: &str| {
+        let clock = &workspace.report(flags)["clocks"][0];
+        clock["limit_mhz"].as_f64().unwrap() / clock["estimated_mhz"].as_f64().unwrap()
+    };
+    assert!((1.0..1.15).contains(&headroom("")));
+    assert!(headroom("--placer random --no-refine") > 1.3);
+}
 
 #[test]
 fn kept_luts_are_neither_rewritten_nor_cascaded() {

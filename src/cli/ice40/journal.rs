@@ -64,6 +64,10 @@ impl Observer for Journal {
         self.note(line);
     }
 
+    fn retrying(&self, message: &str) {
+        self.note(message);
+    }
+
     fn warning(&self, message: &str) {
         self.state().warnings += 1;
         self.caution(message);

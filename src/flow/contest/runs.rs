@@ -124,9 +124,10 @@ impl Contest<'_> {
 
     fn run(&self, contender: Contender, seed: u64, observer: &dyn Observer) -> Result<Finish> {
         let (placed, figures) = match contender {
-            Contender::Frazil(placer) => {
-                self.run_frazil(&Options { placer, seed, ..self.options.clone() }, observer)?
-            }
+            Contender::Frazil(placer) => self.run_frazil(
+                &Options { placer, seed, closure: false, ..self.options.clone() },
+                observer,
+            )?,
             Contender::Nextpnr(_) => self.run_nextpnr(&contender.name(), seed)?,
         };
         Ok(Finish {

@@ -45,6 +45,7 @@ pub struct Circuit<'a> {
     pub cascades: Vec<CascadeLinks>,
     /// Where each cell has to stay. It is empty if there are no regions.
     bounds: Vec<Bounds>,
+    pub track_price: f32,
     pub excess_track_price: f32,
 }
 
@@ -98,6 +99,7 @@ impl<'a> Circuit<'a> {
             nets_of,
             demands: Demand::of_cells(design, wiring).into_iter().collect(),
             wires,
+            track_price: relief.track_price,
             excess_track_price: relief.excess_track_price,
             connections: Csr::group(design.cells.len(), &[]),
             cascades: vec![CascadeLinks::default(); design.cells.len()],

@@ -41,8 +41,6 @@ use strips::Strips;
 
 /// In tiles of wirelength. Hotter would undo the global placement.
 const TEMPERATURE: Ramp = Ramp(0.8, 0.12);
-/// The wirelength that the whole clock period is worth, in tiles for each cell of the design.
-const WORTH_OF_PERIOD: f32 = 4.0;
 /// The slack, as a share of the period, within which paths count as critical. It ends at about the
 /// error of the delay table.
 const SOFTNESS: Ramp = Ramp(0.045, 0.018);
@@ -88,7 +86,7 @@ pub fn anneal(
     let mut state = loading::load(design, &circuit, &placement);
     let mut blocks = Blocks::new(design, &placement);
     let mut strips = Strips::new(design, &circuit);
-    let scale = WORTH_OF_PERIOD * design.nominal_size() as f32 * options.timing_share();
+    let scale = work.worth_of_period * design.nominal_size() as f32 * options.timing_share();
     let mut timing = TimingCost::new(timer, shortcuts, &wires, scale, state.tile_keys());
     let extra_sweeps = design.nominal_size() / design.cells.len().max(1);
     let sweeps = work.sweeps * extra_sweeps.min(MAX_EXTRA_SWEEPS);
@@ -105,7 +103,7 @@ pub fn anneal(
         rayon::join(|| timing.update(&tiles, round - first, along), || state.measure_all(&circuit));
 
         monitor.record(|history| record_round(history, along, &wiring, &state, &timing.timer));
-        if round == last || round.is_multiple_of(work.rounds / DETAIL_LINES) {
+        if round == last || round.is_multiple_of(work.rounds.div_ceil(DETAIL_LINES)) {
             let costs = || describe_costs(&circuit, &state, &timing.timer);
             monitor
                 .detail(|| format!("round {round:3}  T {temperature:.2}  {}{statistics}", costs()));

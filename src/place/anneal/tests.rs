@@ -51,7 +51,7 @@ fn cost_from_scratch(design: &Design, wiring: &Wiring, timing: &TimingCost, stat
         }
     }
     for used in tracks.values().map(|nets| nets.len() as f64) {
-        cost += 0.8 * used + 0.12 * (used - 14.0).max(0.0).powi(2);
+        cost += 0.4 * used + 0.06 * (used - 14.0).max(0.0).powi(2);
     }
     cost
 }

@@ -7,8 +7,6 @@
 use super::circuit::{Circuit, NetIndex};
 use crate::place::legalize::Occupancy;
 
-/// The price of a track, in tiles of wirelength.
-const PER_TRACK: f32 = 0.8;
 /// Up to this many, the router finds tracks at once. Beyond, the price rises with the square.
 const EASY: f32 = 14.0;
 
@@ -37,6 +35,6 @@ impl Tracks {
             }
         }
         let excess = (tracks as f32 - EASY).max(0.0);
-        PER_TRACK * tracks as f32 + circuit.excess_track_price * excess * excess
+        circuit.track_price * tracks as f32 + circuit.excess_track_price * excess * excess
     }
 }

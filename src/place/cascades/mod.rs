@@ -227,7 +227,8 @@ fn free_luts(design: &Design, graph: &TimingGraph, is_free: &TiVec<CellId, bool>
         }
         if luts.last().is_none_or(|lut| lut.cell != sink.cell) {
             let is_clocked = design.cells[sink.cell].controls().is_some();
-            let pin_delays = if is_clocked { delays.lut_setup } else { delays.lut_to_output };
+            let pin_delays =
+                if is_clocked { delays.routed.lut_setup } else { delays.lut_to_output };
             luts.push(FreeLut { cell: sink.cell, connections: [None; 4], pin_delays });
         }
         luts.last_mut().expect("it was just added").connections[usize::from(pin)] = Some(id);

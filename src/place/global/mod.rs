@@ -12,7 +12,7 @@ mod random;
 mod recording;
 mod spectral_force;
 
-pub use model::{graph_of, place};
+pub use model::{graph_of, place, settle};
 pub use of_graph::OnGraph;
 pub use problem::{Mobility, Node, Point, Problem};
 
@@ -69,7 +69,7 @@ impl Method<'_> {
         match options.placer {
             Placer::SpectralForce => Self::OfProblems(Box::new(spectral_force::SpectralForce {
                 spectral_start: options.spectral_start,
-                steps: if options.spread { options.effort.work().steps } else { 0 },
+                steps: options.steps(),
             })),
             Placer::Random => Self::OfProblems(Box::new(random::Random)),
             Placer::Laplacian => Self::OfGraphs(Box::new(spectral(false))),

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use itertools::Itertools;
 use typed_index_collections::TiSlice;
 
+use super::spectral_force::Settling;
 use super::{
     Context, GlobalPlacer, Method, Mobility, Node, Point, Problem, Spring, TimingFeedback, adopt,
     recording,
@@ -21,8 +22,8 @@ use crate::place::Monitor;
 use crate::place::options::{Options, Relief};
 use crate::timing::{Connection, Criticality, Timer, WireClass, WireDelays};
 
-/// The wirelength that the whole clock period is worth, in tiles for each cell of the design.
-const WORTH_OF_PERIOD: f32 = 3.0;
+/// What the period is worth here, as a share of what it is in annealing.
+const TIMING_SHARE: f32 = 0.8;
 /// Delays are rough at this stage, so paths within a twentieth of the period count as critical.
 const SOFTNESS: f32 = 0.05;
 /// In units of a net. A weaker spring is not worth its time, and a stronger one only stiffens.
@@ -35,10 +36,7 @@ pub fn place(
     monitor: &Monitor,
 ) -> Result<Positions> {
     let wiring = Wiring::of(design);
-    let pose = || Problem {
-        density: options.relief().density,
-        ..problem_of(design, &wiring, options.net_model)
-    };
+    let pose = || pose(design, &wiring, options);
     let (problem, mut bodies) = match method {
         Method::OfProblems(placer) => {
             let (problem, timer) = rayon::join(pose, || Timer::new(design, &wiring));
@@ -58,6 +56,34 @@ pub fn place(
     problem.locate_nodes(&bodies, &mut nodes);
     monitor.record(|history| recording::record_end(history, design, &nodes));
     Ok(nodes.into())
+}
+
+/// Goes through the end of the default placer's schedule again, to make room for new cells.
+pub fn settle(
+    design: &Design,
+    positions: &Positions,
+    options: &Options,
+    monitor: &Monitor,
+) -> Positions {
+    let wiring = Wiring::of(design);
+    let (problem, timer) =
+        rayon::join(|| pose(design, &wiring, options), || Timer::new(design, &wiring));
+    let placer = Settling {
+        start: problem.bodies_at(&positions.raw),
+        steps: options.effort.work().settling_steps,
+    };
+    let mut timing = CriticalSprings::new(design, timer, options);
+    let watcher = &mut |along, _: &[Point]| monitor.observer.progress(along);
+    let mut context = Context { rng: stream(options.seed, 3), timing: &mut timing, watcher };
+    let mut bodies = placer.place(&problem, &mut context);
+    problem.confine(&mut bodies);
+    let mut nodes = Vec::new();
+    problem.locate_nodes(&bodies, &mut nodes);
+    nodes.into()
+}
+
+fn pose(design: &Design, wiring: &Wiring, options: &Options) -> Problem {
+    Problem { density: options.relief().density, ..problem_of(design, wiring, options.net_model) }
 }
 
 /// The graph that an embedder gets.
@@ -93,10 +119,7 @@ fn place_with_timing(
     options: &Options,
     monitor: &Monitor,
 ) -> Vec<Point> {
-    let wires = WireDelays::new(design.device.delays());
-    let scale = WORTH_OF_PERIOD * design.nominal_size() as f32 * options.timing_share();
-    let criticality = Criticality::new(&timer);
-    let mut timing = CriticalSprings { timer, wires, criticality, scale };
+    let mut timing = CriticalSprings::new(design, timer, options);
     let start = if options.spectral_start { "spectral start" } else { "random start" };
     let watcher = &mut |along, nodes: &[Point]| {
         monitor.observer.progress(along);
@@ -191,6 +214,18 @@ struct CriticalSprings {
     criticality: Criticality,
     /// Tiles of wirelength that the whole period is worth.
     scale: f32,
+}
+
+impl CriticalSprings {
+    fn new(design: &Design, timer: Timer, options: &Options) -> Self {
+        let worth = TIMING_SHARE * options.effort.work().worth_of_period * options.timing_share();
+        Self {
+            wires: WireDelays::new(design.device.delays()),
+            criticality: Criticality::new(&timer),
+            scale: worth * design.nominal_size() as f32,
+            timer,
+        }
+    }
 }
 
 impl TimingFeedback for CriticalSprings {

@@ -60,6 +60,17 @@ impl Problem {
         }));
     }
 
+    /// Where each body has to stand, for its nodes to be as near to these points as they can.
+    pub fn bodies_at(&self, nodes: &[Point]) -> Vec<Point> {
+        let mut sums = vec![[0.0; 3]; self.bodies.len()];
+        for (node, [x, y]) in self.nodes.iter().zip(nodes) {
+            let term = [x - node.offset[0], y - node.offset[1], 1.0];
+            let sum = &mut sums[node.body as usize];
+            *sum = lanes(|k| sum[k] + term[k]);
+        }
+        sums.into_iter().map(|[x, y, count]| [x / count, y / count]).collect()
+    }
+
     pub fn fence(&self, body: usize) -> Option<[Point; 2]> {
         self.fences.get(body).copied().flatten()
     }

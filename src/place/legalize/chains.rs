@@ -2,28 +2,63 @@
 
 use std::cmp::Reverse;
 
-use itertools::Itertools;
+use typed_index_collections::TiVec;
 
 use super::blocks::FORBIDDEN;
 use super::{Strategy, TileState, refusal};
 use crate::base::error::Result;
 use crate::base::numeric::squared_distance;
-use crate::design::CellId;
-use crate::device::{CELLS_PER_TILE, Tile};
+use crate::design::{CellId, Design};
+use crate::device::{CELLS_PER_TILE, Site, Tile};
 
 pub fn place(state: &mut TileState, strategy: Strategy) -> Result<()> {
-    let design = state.design;
-    let free = design.chains.iter().filter(|chain| design.cells[chain[0]].fixed.is_none());
-    let order = |chain: &&Vec<CellId>| (state.bounds[chain[0]].area(), Reverse(chain.len()));
-    let bases: Vec<Tile> = design.device.die().logic_tiles().collect();
-    for chain in free.sorted_by_key(order) {
-        let base = best_base(state, chain, &bases, strategy)
-            .ok_or_else(|| refusal::no_column_left(state, chain))?;
-        for (position, &cell) in chain.iter().enumerate() {
-            state.hold(cell, base.above(position / CELLS_PER_TILE));
+    place_each(state, free_chains(state.design).collect(), strategy)
+}
+
+/// Leaves each chain where it stands, if its cells are still in a row from `lc0`.
+pub fn mend(state: &mut TileState, sites: &TiVec<CellId, Option<Site>>) -> Result<()> {
+    let mut changed = Vec::new();
+    for chain in free_chains(state.design) {
+        let starts_at = |base: &Tile| {
+            let site =
+                |at: usize| Site::logic(base.above(at / CELLS_PER_TILE), at % CELLS_PER_TILE);
+            chain.iter().enumerate().all(|(at, &id)| sites[id].is_none_or(|it| it == site(at)))
+        };
+        let has_site = |id: &CellId| sites[*id].is_some();
+        let base =
+            sites[chain[0]].map(|site| site.tile).filter(|_| chain.last().is_some_and(has_site));
+        // The cells of a chain vote on its region, so a changed chain may have another.
+        let bounds = state.bounds[chain[0]];
+        let top = |base: &Tile| base.above((chain.len() - 1) / CELLS_PER_TILE);
+        let is_within = |base: &Tile| bounds.contains(*base) && bounds.contains(top(base));
+        match base.filter(starts_at).filter(is_within) {
+            Some(base) => stand(state, chain, base),
+            None => changed.push(chain),
         }
     }
+    place_each(state, changed, Strategy::Nearest)
+}
+
+fn free_chains(design: &Design) -> impl Iterator<Item = &[CellId]> {
+    let chains = design.chains.iter().map(Vec::as_slice);
+    chains.filter(|chain| design.cells[chain[0]].fixed.is_none())
+}
+
+fn place_each(state: &mut TileState, mut chains: Vec<&[CellId]>, strategy: Strategy) -> Result<()> {
+    chains.sort_by_key(|chain| (state.bounds[chain[0]].area(), Reverse(chain.len())));
+    let bases: Vec<Tile> = state.design.device.die().logic_tiles().collect();
+    for chain in chains {
+        let base = best_base(state, chain, &bases, strategy)
+            .ok_or_else(|| refusal::no_column_left(state, chain))?;
+        stand(state, chain, base);
+    }
     Ok(())
+}
+
+fn stand(state: &mut TileState, chain: &[CellId], base: Tile) {
+    for (position, &cell) in chain.iter().enumerate() {
+        state.hold(cell, base.above(position / CELLS_PER_TILE));
+    }
 }
 
 /// The nearest of `bases` from which the chain has a column of empty tiles.

@@ -45,8 +45,8 @@ pub fn legalize(design: &Design, positions: &Positions) -> Result<Placement> {
     Ok(placement)
 }
 
-/// Makes a placement legal again after LUTs have been added or have gained inputs. Cells that have
-/// a site in `sites` stay in its tile as far as they can.
+/// Makes a placement legal again after resynthesis. Cells that have a site in `sites` stay in its
+/// tile as far as they can.
 pub fn mend(
     design: &Design,
     positions: &Positions,
@@ -56,9 +56,7 @@ pub fn mend(
     let mut placement: Placement =
         sites.iter().map(|site| site.unwrap_or(Site::logic(Tile::default(), 0))).collect();
     state.hold_fixed_cells()?;
-    for &id in design.chains.iter().flatten().filter(|&&id| design.cells[id].fixed.is_none()) {
-        state.hold(id, placement[id].tile);
-    }
+    chains::mend(&mut state, sites)?;
     let (clocked, plain) = state.loose_cells();
     let clocked = state.add_at_sites(clocked, sites);
     let plain = state.add_at_sites(plain, sites);

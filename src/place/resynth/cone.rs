@@ -2,19 +2,19 @@
 //!
 //! The cone of the LUT grows backwards along its latest signal, and is decomposed anew at each
 //! size. A plain copy of a shared LUT, or a driver copied into a flip-flop's own LUT, comes out as a
-//! special case.
+//! special case. A carry is a gate like any other, but it cannot be read from afar, so a cone that
+//! takes one in takes its chain down to the start.
 
 use smallvec::SmallVec;
-use typed_index_collections::TiVec;
 
 use super::decompose::{Network, Prices, decompose};
+use super::root::{Absorbed, Root};
+use super::timed::TimedDesign;
 use super::truth::{Truth, VARIABLES};
-use crate::design::{CellId, Design, Lut, NetId, Port, Positions, Wiring};
+use crate::design::{CellId, Lut, NetId, Port};
 use crate::device::Picoseconds;
-use crate::place::cascades::Shortcuts;
-use crate::timing::{DelayKey, Timer, WireClass, WireDelays};
 
-/// The most LUTs that a cone takes in. Larger ones rarely have few enough inputs.
+/// The most times that a cone grows. Larger ones rarely have few enough inputs.
 const LARGEST: usize = 4;
 /// Sets of variables to try in each decomposition. The good ones come first.
 const TRIALS: usize = 80;
@@ -23,159 +23,145 @@ const MIN_GAIN: f32 = 0.2;
 
 pub type Nets = SmallVec<[NetId; VARIABLES]>;
 
-/// The design and its timing, as all the searches of one pass see them.
-pub struct TimedDesign<'a> {
-    pub design: &'a Design,
-    pub wiring: &'a Wiring,
-    pub timer: &'a Timer,
-    pub shortcuts: &'a Shortcuts,
-    pub wires: &'a WireDelays,
-    pub positions: &'a Positions,
-    pub arrivals: TiVec<NetId, Picoseconds>,
-    pub chained: TiVec<CellId, bool>,
-}
-
-pub struct Rewrite {
+/// Other LUTs for the function of a root.
+pub struct Regrouping {
     pub root: CellId,
+    pub absorbed: Absorbed,
     /// The signals that the network is given.
     pub leaves: Nets,
-    /// The outputs of the LUTs that the root no longer needs.
-    pub absorbed: Nets,
+    /// The outputs of the gates that the root no longer needs.
+    pub inner: Nets,
+    pub opens_a_carry: bool,
     pub network: Network,
     /// The time saved, less the price of the area.
     pub gain: Picoseconds,
     pub added_cells: i32,
 }
 
-impl TimedDesign<'_> {
-    fn lut_of(&self, cell: CellId) -> Lut {
-        self.design.cells[cell].logic().map_or_else(Lut::default, |logic| logic.lut)
+pub fn best_regrouping(
+    timed: &TimedDesign,
+    root: &Root,
+    prices: Prices,
+    opens_carries: bool,
+) -> Option<Regrouping> {
+    let mut cone =
+        Cone { timed, root, prices, opens_carries, leaves: Nets::new(), inner: Nets::new() };
+    for net in root.inputs() {
+        cone.read(net)?;
     }
-
-    /// The plain LUT that drives a net, if its inputs could be read from anywhere.
-    fn open_lut(&self, net: NetId) -> Option<CellId> {
-        let driver = self.wiring.driver(net).filter(|pin| pin.port == Port::Output)?.cell;
-        let cell = &self.design.cells[driver];
-        let logic = self.design.cells[driver].logic()?;
-        let is_carry =
-            |input| self.wiring.driver(input).is_some_and(|pin| pin.port == Port::CarryOut);
-        (logic.flip_flop.is_none() && !cell.is_kept() && !logic.lut.support().any(is_carry))
-            .then_some(driver)
-    }
-
-    /// When a net gets to the root's tile.
-    fn time_at(&self, root: CellId, net: NetId) -> Picoseconds {
-        let wire = match (self.timer.graph().lut_input(root, net), self.wiring.driver(net)) {
-            (Some(id), _) => self.timer.wire_delay(id) - self.shortcuts.pin_change(id),
-            (None, Some(driver)) => {
-                let ends = [self.positions[driver.cell], self.positions[root]];
-                self.wires.continuous(DelayKey::of(WireClass::Data), ends)
-            }
-            (None, None) => 0.0,
-        };
-        self.arrivals[net] + wire
-    }
-
-    /// `per_tile` is the delay that one more tile of wire has to save.
-    pub fn best_rewrite(
-        &self,
-        root: CellId,
-        prices: Prices,
-        per_tile: Picoseconds,
-    ) -> Option<Rewrite> {
-        let mut cone = Cone {
-            timed: self,
-            root,
-            prices,
-            leaves: self.lut_of(root).support().collect(),
-            inner: Nets::new(),
-        };
-        let mut best: Option<Rewrite> = None;
-        while cone.inner.len() < LARGEST && cone.grow() {
-            let mffc = cone.mffc();
-            let luts = mffc.iter().filter_map(|&net| self.open_lut(net)).chain([root]);
-            let area: f32 = luts
-                .map(|cell| {
-                    prices.per_lut + prices.per_input * self.lut_of(cell).connected_inputs() as f32
-                })
-                .sum();
-            let present = cone.time_through(root, &mffc) + area - per_tile * cone.added_wire(&mffc);
-            let limit = present - best.as_ref().map_or(MIN_GAIN * prices.lut, |best| best.gain);
-
-            let times: SmallVec<[_; VARIABLES]> =
-                cone.leaves.iter().map(|&net| self.time_at(root, net)).collect();
-            let function = cone.function_of(root);
-            let found = decompose(function, &times, prices, limit, TRIALS);
-            // A wrong network would be a wrong bitstream, so each is proved before it is used.
-            if let Some(network) = found.filter(|network| network.function(times.len()) == function)
-            {
-                best = Some(Rewrite {
-                    root,
-                    leaves: cone.leaves.clone(),
-                    absorbed: cone.inner.clone(),
-                    gain: present - network.cost,
-                    added_cells: network.gates.len() as i32 - 1 - mffc.len() as i32,
-                    network,
-                });
-            }
+    let mut best: Option<Regrouping> = None;
+    for size in 0..=LARGEST {
+        if size > 0 && !cone.grow() {
+            break;
         }
-        best
+        if !cone.inner.is_empty() || root.absorbed != Absorbed::Nothing {
+            let min_gain = best.as_ref().map_or(MIN_GAIN * prices.lut, |best| best.gain);
+            best = cone.regroup(min_gain).or(best);
+        }
     }
+    best
 }
 
+#[derive(Clone)]
 struct Cone<'a> {
     timed: &'a TimedDesign<'a>,
-    root: CellId,
+    root: &'a Root,
     prices: Prices,
+    opens_carries: bool,
     leaves: Nets,
-    /// The outputs of the LUTs inside it, besides the root.
+    /// The outputs of the gates inside it, besides the root.
     inner: Nets,
 }
 
 impl Cone<'_> {
-    /// Takes in the driver of the latest leaf that it has variables for.
-    fn grow(&mut self) -> bool {
-        let timed = self.timed;
-        let new_leaves = |cell: CellId| -> Nets {
-            timed
-                .lut_of(cell)
-                .support()
-                .filter(|net| !self.leaves.contains(net) && !self.inner.contains(net))
-                .collect()
-        };
-        let open =
-            self.leaves.iter().filter_map(|&net| Some((net, new_leaves(timed.open_lut(net)?))));
-        let fitting = open.filter(|(_, new)| self.leaves.len() - 1 + new.len() <= VARIABLES);
-        let arrivals = fitting.map(|(net, new)| (timed.time_at(self.root, net), net, new));
-        let Some((_, net, new)) = arrivals.max_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
-        self.leaves.retain(|leaf| *leaf != net);
-        for net in new {
-            if !self.leaves.contains(&net) {
-                self.leaves.push(net);
-            }
+    /// Makes a net available inside. `None` if that takes more variables than there are.
+    fn read(&mut self, net: NetId) -> Option<()> {
+        if self.leaves.contains(&net) || self.inner.contains(&net) {
+            return Some(());
         }
-        self.inner.push(net);
-        true
+        if self.timed.is_carry(net) {
+            return self.opens_carries.then(|| self.open(net))?;
+        }
+        self.leaves.push(net);
+        (self.leaves.len() <= VARIABLES).then_some(())
     }
 
-    /// The maximum fanout-free cone (MFFC): the inner nets that nothing outside the cone reads.
+    /// Takes in the gate that drives a net.
+    fn open(&mut self, net: NetId) -> Option<()> {
+        let gate = self.timed.gate(net)?;
+        self.leaves.retain(|leaf| *leaf != net);
+        self.inner.push(net);
+        gate.support().try_for_each(|input| self.read(input))
+    }
+
+    /// Takes in the driver of the latest leaf that it has variables for.
+    fn grow(&mut self) -> bool {
+        let mut latest_first: SmallVec<[_; VARIABLES]> =
+            self.leaves.iter().map(|&net| (self.time_of(net), net)).collect();
+        latest_first.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, net) in latest_first {
+            let mut larger = self.clone();
+            if larger.open(net).is_some() {
+                *self = larger;
+                return true;
+            }
+        }
+        false
+    }
+
+    fn time_of(&self, net: NetId) -> Picoseconds {
+        self.timed.time_at(self.root.cell, net)
+    }
+
+    fn gate(&self, net: NetId) -> &Lut {
+        self.timed.gate(net).expect("the cone took it in")
+    }
+
+    fn regroup(&self, min_gain: Picoseconds) -> Option<Regrouping> {
+        let Self { root, prices, .. } = *self;
+        let mffc = self.mffc();
+        let freed = mffc.iter().map(|&net| self.gate(net)).chain([&root.lut]);
+        let mut area: f32 = freed.map(|lut| prices.of_lut(lut.connected_inputs())).sum();
+        if root.leaves_a_carry {
+            area -= prices.of_lut(2);
+        }
+        let time = self.time_through(&root.lut, &mffc).max(root.control_time);
+        let present = time + area - prices.per_tile * self.added_wire(&mffc);
+
+        let times: SmallVec<[_; VARIABLES]> =
+            self.leaves.iter().map(|&net| self.time_of(net)).collect();
+        let function = root.function(|net| self.function_of(net));
+        let network = decompose(function, &times, prices, present - min_gain, TRIALS)?;
+        // A wrong network would be a wrong bitstream, so each is proved before it is used.
+        (network.function(times.len()) == function).then(|| Regrouping {
+            root: root.cell,
+            absorbed: root.absorbed,
+            leaves: self.leaves.clone(),
+            inner: self.inner.clone(),
+            opens_a_carry: self.inner.iter().any(|&net| self.timed.is_carry(net)),
+            gain: present - network.cost,
+            added_cells: (network.gates.len() + usize::from(root.leaves_a_carry)) as i32
+                - (mffc.len() + 1) as i32,
+            network,
+        })
+    }
+
+    /// The maximum fanout-free cone (MFFC): the inner LUTs that nothing outside the cone reads.
     fn mffc(&self) -> Nets {
         let timed = self.timed;
         let mut mffc = Nets::new();
-        let mut cells: SmallVec<[CellId; 8]> = SmallVec::from_slice(&[self.root]);
+        let mut cells: SmallVec<[CellId; 8]> = SmallVec::from_slice(&[self.root.cell]);
         for &net in self.inner.iter().chain(&self.inner) {
-            let Some(cell) =
-                timed.open_lut(net).filter(|cell| !timed.chained[*cell] && !cells.contains(cell))
-            else {
+            let driver = timed.wiring.driver(net).expect("a gate drives it").cell;
+            if timed.chained[driver] || cells.contains(&driver) {
                 continue;
-            };
-            if timed
-                .wiring
-                .sinks(net)
-                .iter()
-                .all(|pin| cells.contains(&pin.cell) && matches!(pin.port, Port::Lut(_)))
-            {
-                cells.push(cell);
+            }
+            let is_inside = timed.wiring.sinks(net).iter().all(|pin| match pin.port {
+                Port::Lut(_) => cells.contains(&pin.cell) && !timed.chained[pin.cell],
+                port => pin.cell == self.root.cell && self.root.absorbed.covers(port),
+            });
+            if is_inside {
+                cells.push(driver);
                 mffc.push(net);
             }
         }
@@ -184,24 +170,19 @@ impl Cone<'_> {
 
     /// When a LUT's output is ready, if the LUTs of the MFFC were as close to the root as new ones
     /// are taken to be. Otherwise moving a LUT would pass for a better structure.
-    fn time_through(&self, cell: CellId, mffc: &Nets) -> Picoseconds {
-        let input_time = |net: NetId| match self.timed.open_lut(net).filter(|_| mffc.contains(&net))
-        {
-            Some(driver) => self.time_through(driver, mffc) + self.prices.hop,
-            None => self.timed.time_at(self.root, net),
+    fn time_through(&self, lut: &Lut, mffc: &Nets) -> Picoseconds {
+        let input_time = |net: NetId| match mffc.contains(&net) {
+            true => self.time_through(self.gate(net), mffc) + self.prices.hop,
+            false => self.time_of(net),
         };
-        self.timed.lut_of(cell).support().map(input_time).fold(0.0, f32::max) + self.prices.lut
+        lut.support().map(input_time).fold(0.0, f32::max) + self.prices.lut
     }
 
-    /// How much longer the leaves get by reaching the root as well as the LUTs that stay.
+    /// How much longer the leaves get by reaching the root as well as the gates that stay.
     fn added_wire(&self, mffc: &Nets) -> f32 {
-        let shared = self
-            .inner
-            .iter()
-            .filter(|net| !mffc.contains(net))
-            .filter_map(|&net| self.timed.open_lut(net));
-        let copied: SmallVec<[Lut; 4]> = shared.map(|cell| self.timed.lut_of(cell)).collect();
-        let is_copied = |&&net: &&NetId| copied.iter().any(|lut| lut.inputs.contains(&Some(net)));
+        let copied = || self.inner.iter().filter(|net| !mffc.contains(net));
+        let is_copied =
+            |&&leaf: &&NetId| copied().any(|&net| self.gate(net).inputs.contains(&Some(leaf)));
         let growth = |&net: &NetId| self.box_growth(net, 0) + self.box_growth(net, 1);
         self.leaves.iter().filter(is_copied).map(growth).sum()
     }
@@ -212,24 +193,17 @@ impl Cone<'_> {
         let mut least = f32::INFINITY;
         let mut most = f32::NEG_INFINITY;
         for pin in wiring.sinks(net).iter().copied().chain(wiring.driver(net)) {
-            let apart = positions[pin.cell][axis] - positions[self.root][axis];
+            let apart = positions[pin.cell][axis] - positions[self.root.cell][axis];
             least = least.min(apart);
             most = most.max(apart);
         }
         least.max(-most).max(0.0)
     }
 
-    fn function_of(&self, cell: CellId) -> Truth {
-        let lut = self.timed.lut_of(cell);
-        let input = |pin: usize| {
-            let net = lut.inputs[pin].filter(|_| lut.depends_on(pin))?;
-            match self.leaves.iter().position(|&leaf| leaf == net) {
-                Some(variable) => Some(Truth::variable(variable)),
-                None => {
-                    Some(self.function_of(self.timed.open_lut(net).expect("the cone took it in")))
-                }
-            }
-        };
-        Truth::of_lut(lut.table, &[0, 1, 2, 3].map(|pin| input(pin).unwrap_or(Truth::FALSE)))
+    fn function_of(&self, net: NetId) -> Truth {
+        match self.leaves.iter().position(|&leaf| leaf == net) {
+            Some(variable) => Truth::variable(variable),
+            None => Truth::behind(self.gate(net), |input| self.function_of(input)),
+        }
     }
 }

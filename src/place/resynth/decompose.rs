@@ -34,6 +34,14 @@ pub struct Prices {
     pub per_lut: Picoseconds,
     /// The same for one more connected input.
     pub per_input: Picoseconds,
+    /// And for one more tile of wire.
+    pub per_tile: Picoseconds,
+}
+
+impl Prices {
+    pub fn of_lut(&self, inputs: usize) -> Picoseconds {
+        self.per_lut + self.per_input * inputs as f32
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -84,10 +92,6 @@ struct Encoding {
 }
 
 impl Search {
-    fn price(&self, inputs: usize) -> Picoseconds {
-        self.prices.per_lut + self.prices.per_input * inputs as f32
-    }
-
     fn reduce(&mut self, function: Truth, signals: [Signal; VARIABLES], spent: Picoseconds) {
         let support = function.support();
         let mut variables: SmallVec<[usize; VARIABLES]> =
@@ -95,7 +99,7 @@ impl Search {
         variables.sort_by(|&a, &b| signals[a].time.total_cmp(&signals[b].time));
         let latest = variables.last().map_or(0.0, |&variable| signals[variable].time);
         if variables.len() <= 4 {
-            let cost = latest + self.prices.lut + spent + self.price(variables.len());
+            let cost = latest + self.prices.lut + spent + self.prices.of_lut(variables.len());
             if cost < self.limit {
                 let mut gates = self.gates.clone();
                 let inputs = variables.iter().map(|&variable| signals[variable].source).collect();
@@ -108,7 +112,7 @@ impl Search {
 
         // A helper takes at most three variables away.
         let needed = (variables.len() - 2) / 3;
-        let min_area = spent + needed as f32 * self.price(2) + self.price(3);
+        let min_area = spent + needed as f32 * self.prices.of_lut(2) + self.prices.of_lut(3);
         if self.gates.len() + needed > MAX_HELPERS {
             return;
         }
@@ -123,9 +127,9 @@ impl Search {
             let left = variables.len() + 1 - set.count_ones() as usize;
             let helpers = 1 + left.saturating_sub(2) / 3;
             let area = spent
-                + self.price(set.count_ones() as usize)
-                + (helpers - 1) as f32 * self.price(2)
-                + self.price(3);
+                + self.prices.of_lut(set.count_ones() as usize)
+                + (helpers - 1) as f32 * self.prices.of_lut(2)
+                + self.prices.of_lut(3);
             if self.gates.len() + helpers > MAX_HELPERS
                 || ready.max(latest) + self.prices.lut + area >= self.limit
             {
@@ -184,7 +188,7 @@ impl Search {
             signals[variable] = Signal { source: self.given + self.gates.len(), time: ready };
             self.gates.push(Gate { inputs: inputs.clone(), table });
         }
-        self.reduce(rest, signals, spent + tables.len() as f32 * self.price(bound.len()));
+        self.reduce(rest, signals, spent + tables.len() as f32 * self.prices.of_lut(bound.len()));
         self.gates.truncate(before);
     }
 }
@@ -261,7 +265,8 @@ mod tests {
     use super::*;
     use crate::base::numeric::stream;
 
-    const PRICES: Prices = Prices { lut: 1.0, hop: 0.0, per_lut: 0.01, per_input: 0.0 };
+    const PRICES: Prices =
+        Prices { lut: 1.0, hop: 0.0, per_lut: 0.01, per_input: 0.0, per_tile: 0.0 };
 
     #[test]
     fn a_late_signal_moves_to_the_last_lut() {

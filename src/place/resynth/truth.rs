@@ -3,6 +3,7 @@
 use std::ops::{BitAnd, BitOr, Not};
 
 use crate::base::numeric::lanes;
+use crate::design::{Lut, NetId};
 
 pub const VARIABLES: usize = 8;
 
@@ -37,6 +38,12 @@ impl Truth {
             return if table & 1 == 1 { !Self::FALSE } else { Self::FALSE };
         };
         last.choose(Self::of_lut(table >> (1 << others.len()), others), Self::of_lut(table, others))
+    }
+
+    /// The same for a LUT of the design. `function_of` is asked only about its support.
+    pub fn behind(lut: &Lut, function_of: impl Fn(NetId) -> Self) -> Self {
+        let input = |pin: usize| lut.inputs[pin].filter(|_| lut.depends_on(pin));
+        Self::of_lut(lut.table, &lanes::<_, 4>(|pin| input(pin).map_or(Self::FALSE, &function_of)))
     }
 
     #[inline]

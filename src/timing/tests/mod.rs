@@ -8,10 +8,10 @@ use crate::testing::samples::{Builder, packed};
 const INVERT: u16 = 0x5555;
 /// IceStorm's figures for an HX part: clock to output, an input multiplexer, `I0` to the output,
 /// and the set-up of `I0`.
-const LAUNCH: f32 = 540.0;
+const LAUNCH: f32 = 640.0;
 const MUX: f32 = 259.0;
 const LUT: f32 = 448.0;
-const SETUP: f32 = 469.0;
+const SETUP: f32 = 400.0;
 const WIRE: f32 = 1000.0;
 
 fn timed(builder: &Builder) -> (Design, Timer) {
@@ -104,6 +104,6 @@ fn the_enable_of_a_pad_is_timed_against_both_of_its_clocks() {
         pad.parameters.set("PIN_TYPE", crate::netlist::Value::bits(0b01_0100, 6));
         builder.output("y", read);
         let (design, timer) = timed(&builder);
-        assert_eq!(periods(&design, &timer), [("a".into(), LAUNCH + WIRE + 603.0 + 100.0)]);
+        assert_eq!(periods(&design, &timer), [("a".into(), LAUNCH + WIRE + 603.0 + 70.0)]);
     }
 }

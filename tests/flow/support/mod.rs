@@ -8,6 +8,7 @@ pub mod library;
 pub mod netlist;
 pub mod parts;
 pub mod proof;
+pub mod random_arithmetic;
 pub mod random_blocks;
 pub mod random_netlist;
 pub mod timing;

@@ -29,7 +29,8 @@ impl GlobalPlacer for SpectralForce {
             false => Random.place(problem, context),
         };
         problem.confine(&mut start);
-        spread(problem, start, self.steps, context)
+        let from = if self.spectral_start { AFTER_SPECTRUM } else { 0.0 };
+        spread(problem, start, from, self.steps, context)
     }
 
     fn spreads(&self) -> bool {
@@ -37,6 +38,23 @@ impl GlobalPlacer for SpectralForce {
     }
 }
 
+/// The end of the schedule alone, for bodies that are nearly where they belong.
+pub struct Settling {
+    pub start: Vec<Point>,
+    pub steps: usize,
+}
+
+impl GlobalPlacer for Settling {
+    fn place(&self, problem: &Problem, context: &mut Context) -> Vec<Point> {
+        spread(problem, self.start.clone(), SETTLING, self.steps, context)
+    }
+}
+
+/// Where in the schedule a spectral start joins it. It is untangled already, and the weak repulsion
+/// before this would only let it collapse.
+const AFTER_SPECTRUM: f32 = 0.3;
+/// The same for [`Settling`].
+const SETTLING: f32 = 0.5;
 /// The strength of the charges: first too weak to stop the nets from untangling, and last strong
 /// enough to leave little overlap.
 const REPULSION: Ramp = Ramp(0.002, 0.5);
@@ -66,7 +84,14 @@ struct Nesterov {
     stiffness: Vec<f32>,
 }
 
-fn spread(problem: &Problem, start: Vec<Point>, steps: usize, context: &mut Context) -> Vec<Point> {
+/// Runs the schedule, which goes from 0 to 1, from `from` on.
+fn spread(
+    problem: &Problem,
+    start: Vec<Point>,
+    from: f32,
+    steps: usize,
+    context: &mut Context,
+) -> Vec<Point> {
     let mut density = Density::new(problem, problem.fill());
     let fillers = density.scatter_fillers(problem, &start, FILLER_AREA, &mut context.rng);
     let areas: Vec<f32> = problem
@@ -82,13 +107,13 @@ fn spread(problem: &Problem, start: Vec<Point>, steps: usize, context: &mut Cont
     let bodies = problem.bodies.len();
 
     for step in 0..steps {
-        let progress = step as f32 / steps as f32;
+        let progress = from + (1.0 - from) * step as f32 / steps as f32;
         let repulsion = REPULSION.at(progress);
         let smoothing = SMOOTHING.at(progress);
         problem.locate_nodes(&descent.ahead, &mut nodes);
         if step % STEPS_PER_REVIEW == 0 {
             attraction.set_springs(context.timing.springs(&nodes));
-            if progress < LAST_MATCHING {
+            if progress < LAST_MATCHING || step == 0 {
                 anchors = match_to_sites(problem, &descent.ahead);
             }
             (context.watcher)(progress, &nodes);

@@ -1,6 +1,6 @@
 //! The spectral start: two low modes of the netlist, evened out and fitted to the die.
 
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::base::numeric::Rng;
@@ -10,17 +10,14 @@ use crate::place::global::{Point, Problem, fit};
 /// Enough for a stray component to lose to the real modes, and too little to bend those.
 const REGULARIZATION: f32 = 0.1;
 /// The picture stops getting better long before the modes converge.
-const FILTER_ROUNDS: usize = 4;
-/// One of the lowest modes often just tells one small module from the rest.
-const PAIRS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
+const FILTER_ROUNDS: usize = 2;
 
 pub fn spectral_start(problem: &Problem, rng: &mut Rng) -> Vec<Point> {
     let modes = low_modes(&problem.graph(), REGULARIZATION, FILTER_ROUNDS, rng);
     let areas = problem.body_areas();
-    let views: Vec<_> = iproduct!(PAIRS, fit::directions()).collect();
-    let pictures = views.into_par_iter().map(|([a, b], (sine, cosine))| {
+    let pictures = fit::directions().into_par_iter().map(|(sine, cosine)| {
         let along =
-            |[p, q]: Point| even_out(modes.iter().map(|mode| p * mode[a] + q * mode[b]), &areas);
+            |[p, q]: Point| even_out(modes.iter().map(|mode| p * mode[0] + q * mode[1]), &areas);
         std::iter::zip(along([cosine, sine]), along([-sine, cosine])).map(Into::into).collect()
     });
     fit::best_fit(problem, pictures)
