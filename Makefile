@@ -8,7 +8,7 @@ NODE_TOOLS := $(PAGE_TESTS)/node_modules/.bin
 
 # The scripts read these from the environment, so no value passes through a shell.
 export DESIGN TOP DEVICE PACKAGE PCF FREQ PLACER EFFORT SEED FLAGS ROUTE_FLAGS
-export PLACERS DESIGNS VARIANTS SEEDS SIDE_SEEDS PARTS FLOORPLANS YOSYS
+export PLACERS DESIGNS VARIANTS SEEDS PARTS FLOORPLANS YOSYS
 
 # Given to make, it names the router. In the environment it is often there for other tools.
 ifeq ($(origin NEXTPNR_ICE40),command line)
@@ -46,8 +46,8 @@ Variables of place, bitstream and compare
   SEEDS       for compare: the seeds to take medians over, such as "1 2 3" or 1-5
 
 Variables of soak and fuzz: SOAK_FLAGS and FUZZ_FLAGS; try --help
-Variables of bench: DESIGNS, VARIANTS, SEEDS, SIDE_SEEDS, BENCH_FLAGS
-  BENCH_FLAGS=--flow-only measures just the time from netlist to bitstream
+Variables of bench: DESIGNS, VARIANTS, SEEDS, BENCH_FLAGS
+  BENCH_FLAGS=--quality-only or --time-only runs one of its two passes
 Variables of papers
   PARTS       some of spectral, newton, ants, placers, floorplans, regions, layouts and cuts
   FLOORPLANS  the folder of the GSRC and MCNC files; docs/papers.md says where to get them

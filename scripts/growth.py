@@ -11,7 +11,7 @@ from typing import Any
 
 from scripts import toolchain
 from scripts.bench import machine, page, process
-from scripts.bench.placers import scratch_folder
+from scripts.bench.process import scratch_folder
 from scripts.bench.tables import markdown
 from scripts.errors import run_main
 

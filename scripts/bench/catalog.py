@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from scripts.flow.settings import EXAMPLES, board_of
-from scripts.toolchain import ROOT
 
-HERE = Path(__file__).resolve().parent
-TEST_CASES = ROOT / "tests" / "cases"
+OWN_SOURCES = Path(__file__).resolve().parent / "designs"
 
 LM32 = "pythondata-cpu-lm32==0.0.post199"
+LOGIKBENCH = "logikbench==1.0.0"
 PICORV32 = "pythondata-cpu-picorv32==1.0.post218"
 SERV = "pythondata-cpu-serv==1.2.0.post146"
 VEXRISCV = "pythondata-cpu-vexriscv==1.0.1.post407"
@@ -19,7 +18,7 @@ VEXRISCV = "pythondata-cpu-vexriscv==1.0.1.post407"
 
 @dataclass(frozen=True)
 class Design:
-    """Paths given as strings start at the `verilog` folder of the PyPI package, if any."""
+    """Paths given as strings start at the PyPI package's folder of Verilog, if any."""
 
     name: str
     requirement: str
@@ -33,13 +32,12 @@ class Design:
     # Files for $readmemh: those of the package, and stand-ins (name: words) for those it lacks.
     memory_images: list[str] = field(default_factory=list)
     random_images: dict[str, int] = field(default_factory=dict)
-    # Not in the repr, which keys the netlist: that key has the version of Yosys already.
-    new_yosys: bool = field(default=False, repr=False)
+    new_yosys: bool = False
 
 
 @dataclass(frozen=True)
 class Variant:
-    """A way to run `frazil place`."""
+    """A way to run frazil."""
 
     name: str
     flags: tuple[str, ...] = ()
@@ -47,6 +45,11 @@ class Variant:
     @property
     def label(self) -> str:
         return f"frazil {self.name}"
+
+
+def without(part: str) -> Variant:
+    """`normal` with one part switched off."""
+    return Variant(f"no-{part}", (f"--no-{part}",))
 
 
 def picosoc(board: str, device: str, package: str, *extra: str) -> Design:
@@ -58,19 +61,32 @@ def picosoc(board: str, device: str, package: str, *extra: str) -> Design:
 
 
 def vexriscv(name: str, core: str, device: str, package: str) -> Design:
-    soc = [HERE / "vex_soc.v"]
+    soc = [OWN_SOURCES / "vex_soc.v"]
     return Design(f"{name}-{device}", VEXRISCV, [core], "vex_soc", device, package, own_sources=soc)
 
 
-def standalone(source: Path, top: str, device: str, package: str) -> Design:
-    """One file of this repository, with the PCF beside it."""
-    pcf = source.with_suffix(".pcf")
-    return Design(f"{source.stem}-{device}", "", [], top, device, package, pcf, [source])
+def workload(top: str, device: str, package: str) -> Design:
+    """One file that was written for the benchmark, with its PCF."""
+    name = f"{top.replace('_', '-')}-{device}"
+    source, pcf = OWN_SOURCES / f"{top}.sv", OWN_SOURCES / f"{top}.pcf"
+    return Design(name, "", [], top, device, package, pcf, [source], new_yosys=True)
 
 
 def example(name: str) -> Design:
-    board = board_of(EXAMPLES / f"{name}.pcf")
-    return standalone(EXAMPLES / f"{name}.v", name, board.device, board.package)
+    source, pcf = EXAMPLES / f"{name}.v", EXAMPLES / f"{name}.pcf"
+    board = board_of(pcf)
+    return Design(
+        f"{name}-{board.device}", "", [], name, board.device, board.package, pcf, [source]
+    )
+
+
+def logikbench(
+    top: str, device: str, package: str, *, new_yosys: bool, **parameters: int
+) -> Design:
+    name, sources = f"{top}-{device}", [f"{top}/rtl/*.v"]
+    return Design(
+        name, LOGIKBENCH, sources, top, device, package, parameters=parameters, new_yosys=new_yosys
+    )
 
 
 SERVANT_PARTS = ["", "_clock_gen", "_arbiter", "_gpio", "_mux", "_ram", "_timer"]
@@ -102,14 +118,15 @@ MAIN_DESIGNS = [
     picosoc("icebreaker", "up5k", "sg48", "ice40up5k_spram.v"),
     picosoc("hx8kdemo", "hx8k", "ct256"),
     vexriscv("vexfull", "VexRiscv.v", "hx8k", "ct256"),
+    workload("radio", "hx8k", "ct256"),
+    workload("video", "hx1k", "tq144"),
+    workload("sram_bridge", "hx1k", "tq144"),
 ]
 
 # These show whether the gains are general, which they can only while nothing is tuned on them.
-UNSEEN_DESIGNS = [
-    *map(example, ["counter", "uart", "memory", "fir", "sha256"]),
-    standalone(TEST_CASES / "two-clocks.v", "top", "hx1k", "tq144"),
-    replace(SERVANT, name="servant-new-yosys-hx1k", new_yosys=True),
-    vexriscv("vexlite", "VexRiscv_Lite.v", "up5k", "sg48"),
+# Choose one by its kind and size, and never drop or alter it because of its ratios.
+UNTUNED_DESIGNS = [
+    example("sha256"),
     Design(
         name="lm32-hx8k",
         requirement=LM32,
@@ -117,19 +134,37 @@ UNSEEN_DESIGNS = [
         top="lm32_soc",
         device="hx8k",
         package="ct256",
-        own_sources=[HERE / "lm32_config.v", HERE / "lm32_soc.v"],
+        own_sources=[OWN_SOURCES / "lm32_config.v", OWN_SOURCES / "lm32_soc.v"],
     ),
+    Design(
+        name="ethernet-hx1k",
+        requirement=LOGIKBENCH,
+        sources=["ethmac/rtl/axis_gmii_*.v", "ethmac/rtl/eth_mac_1g.v"],
+        top="ethernet_tap",
+        device="hx1k",
+        package="tq144",
+        pcf=OWN_SOURCES / "ethernet_tap.pcf",
+        own_sources=[OWN_SOURCES / "ethernet_tap.v"],
+        new_yosys=True,
+    ),
+    logikbench("huffman", "up5k", "sg48", new_yosys=True),
+    logikbench("gearbox66", "hx8k", "ct256", new_yosys=False),
+    # Narrower than by default, to fit the package's pins and to keep nextpnr's runs short.
+    logikbench("dma", "hx8k", "ct256", new_yosys=True, DW=16, AW=16),
+    logikbench("fft", "hx8k", "ct256", new_yosys=True, N=16, DW=8),
 ]
-DESIGNS = MAIN_DESIGNS + UNSEEN_DESIGNS
+DESIGNS = MAIN_DESIGNS + UNTUNED_DESIGNS
 
 NORMAL = Variant("normal")
 EFFORTS = [Variant("fast", ("--effort", "fast")), NORMAL, Variant("max", ("--effort", "max"))]
-# `normal` with one part switched off. Without timing weights there are no cascades or copies.
+RANDOM_START = without("spectral-start")
 ABLATIONS = [
-    Variant(name, (f"--{name}",))
-    for name in ["no-spectral-start", "no-spread", "no-tmdriv", "no-cascade", "no-replicate"]
+    RANDOM_START,
+    *map(without, ["spread", "tmdriv", "cascade", "replicate", "lookahead", "dissolve", "absorb"]),
 ]
 VARIANTS = EFFORTS + ABLATIONS
+DEFAULT_SEEDS = [1, 2, 3, 4, 5]
 
 NEXTPNR_PLACERS = ["heap", "static"]
-DEFAULT_SEEDS = [1, 2, 3, 4, 5]
+# Fewer than frazil's, since a run takes minutes.
+NEXTPNR_SEEDS = [1, 2, 3]

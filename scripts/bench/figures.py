@@ -1,4 +1,4 @@
-"""Reads figures from what the tools write, in the same way for frazil and for nextpnr."""
+"""Measures nextpnr's netlist as frazil's report measures its own."""
 
 from __future__ import annotations
 
@@ -31,32 +31,3 @@ def of_placement(placed: Path) -> Figures:
     spans = (max(axis) - min(axis) for net in fabric_nets for axis in zip(*tiles_of_net[net]))
     logic_cells = sum(cell["type"] == "ICESTORM_LC" for cell in cells.values())
     return {"logic_cells": logic_cells, "wirelength": sum(spans)}
-
-
-def tightest(clocks: list[tuple[float, float]]) -> float:
-    """Of (Fmax, target) pairs, the Fmax with the least margin: the one that a placer works on."""
-    fmax, _ = min(clocks, key=lambda clock: clock[0] / clock[1])
-    return fmax
-
-
-def of_report(report: Path) -> Figures:
-    """frazil's own estimate for the tightest clock."""
-    clocks = [
-        (clock["estimated_mhz"], clock["target_mhz"])
-        for clock in json.loads(report.read_text())["clocks"]
-        if clock["estimated_mhz"] is not None
-    ]
-    return {"estimate": tightest(clocks)} if clocks else {}
-
-
-def of_router_log(log: Path) -> Figures:
-    """The router's own time, and the routed Fmax of the tightest clock."""
-    _, _, after_routing = log.read_text().partition("Routing complete")
-    seconds = re.search(r"Router1 time ([\d.]+)s", after_routing)
-    clocks = re.findall(
-        r"Max frequency for clock .*: ([\d.]+) MHz \(\w+ at ([\d.]+)", after_routing
-    )
-    if not (seconds and clocks):
-        raise ScriptError("nextpnr's log has no router time or no routed clock frequency")
-    fmax = tightest([(float(routed), float(target)) for routed, target in clocks])
-    return {"router_seconds": float(seconds[1]), "fmax": fmax}

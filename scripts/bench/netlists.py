@@ -5,12 +5,12 @@ from __future__ import annotations
 import random
 import shutil
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from scripts import fingerprint, synthesis, toolchain
 from scripts.bench import cache
-from scripts.bench.catalog import Design
+from scripts.bench.catalog import LOGIKBENCH, Design
 from scripts.errors import ScriptError
 
 
@@ -22,10 +22,14 @@ class Netlist:
     yosys_version: str
 
     @property
+    def name(self) -> str:
+        return self.design.name
+
+    @property
     def target_flags(self) -> list[str]:
         return [f"--{self.design.device}", "--package", self.design.package]
 
-    @property
+    @cached_property
     def key(self) -> list[object]:
         """Everything about the design that a measurement depends on."""
         files = [self.path, self.pcf] if self.pcf else [self.path]
@@ -41,7 +45,7 @@ class Netlist:
 
 
 def fetch(requirement: str) -> Path:
-    """The `verilog` folder of a pythondata package."""
+    """The package's folder of Verilog."""
     folder = cache.FOLDER / "packages" / requirement.replace("==", "-")
     if not folder.exists():
         toolchain.announce(f"Fetching {requirement}")
@@ -49,7 +53,8 @@ def fetch(requirement: str) -> Path:
         shutil.rmtree(unfinished, ignore_errors=True)
         toolchain.pip_install(["--no-deps", "--no-compile", "--target", unfinished, requirement])
         unfinished.rename(folder)
-    return folder / requirement.split("==")[0].replace("-", "_") / "verilog"
+    module = folder / requirement.split("==")[0].replace("-", "_")
+    return module / ("benchmarks/blocks" if requirement == LOGIKBENCH else "verilog")
 
 
 def gather_sources(design: Design, package: Path, folder: Path) -> list[Path]:
@@ -82,7 +87,15 @@ def find_yosys(*, new: bool) -> tuple[Path, str]:
 def prepare(design: Design) -> Netlist:
     yosys, yosys_version = find_yosys(new=design.new_yosys)
     package = fetch(design.requirement) if design.requirement else toolchain.ROOT
-    recipe = [repr(design), yosys_version]
+    # It names no folder, so that all checkouts share one cache.
+    recipe: list[object] = [
+        yosys_version,
+        design.requirement,
+        design.sources,
+        design.top,
+        design.device,
+    ]
+    recipe += [design.parameters, design.memory_images, design.random_images]
     recipe += map(fingerprint.of_file, [synthesis.SCRIPT, *design.own_sources])
     folder = cache.FOLDER / "netlists" / f"{design.name}-{fingerprint.of_value(recipe)[:8]}"
     path = folder / "netlist.json"

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import resource
+import signal
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from scripts.errors import ScriptError
 
@@ -14,6 +17,33 @@ from scripts.errors import ScriptError
 CPU_SECONDS_LIMIT = 400
 SHOWN_LINES = 5
 KIB_PER_MIB = 1024
+
+
+class ToolError(ScriptError):
+    """A tool ended with a status other than 0."""
+
+    def __init__(self, status: int, printed: str) -> None:
+        ending = "\n".join(printed.strip().splitlines()[-SHOWN_LINES:])
+        super().__init__(f"exit status {status}:\n{ending}")
+        self.printed = printed
+
+
+class OverrunError(ScriptError):
+    """A tool was stopped at the limit of processor time."""
+
+    def __init__(self, seconds: int) -> None:
+        super().__init__(f"stopped after {seconds} s of processor time")
+        self.seconds = seconds
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with TemporaryDirectory(prefix="frazil-bench-") as name:
+        yield Path(name)
+
+
+def cpu_time_limit() -> int:
+    return resource.getrlimit(resource.RLIMIT_CPU)[0]
 
 
 def limit_cpu_time(seconds: int) -> None:
@@ -34,9 +64,10 @@ def run(command: Sequence[str | Path], folder: Path) -> str:
         text=True,
         check=False,
     )
+    if done.returncode == -signal.SIGXCPU:
+        raise OverrunError(cpu_time_limit())
     if done.returncode:
-        ending = "\n".join(done.stdout.strip().splitlines()[-SHOWN_LINES:])
-        raise ScriptError(f"exit status {done.returncode}:\n{ending}")
+        raise ToolError(done.returncode, done.stdout)
     return done.stdout
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scripts import toolchain
 from scripts.bench import machine, page
-from scripts.bench.placers import scratch_folder
+from scripts.bench.process import scratch_folder
 from scripts.errors import ScriptError, run_main
 from scripts.papers import ants, cuts, floorplans, layouts, newton, placers, regions, spectral
 from scripts.papers.lab import Lab

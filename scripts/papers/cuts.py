@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from scripts.bench import catalog, netlists, process
-from scripts.bench.placers import find_nextpnr_builds
+from scripts.bench.nextpnr import find_nextpnr_builds
 from scripts.bench.tables import markdown
 from scripts.errors import ScriptError
 from scripts.papers.lab import Lab

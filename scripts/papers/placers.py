@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from scripts.bench import catalog, netlists, process
+from scripts.bench import baselines, catalog, netlists, process, quality
 from scripts.bench.catalog import Variant
+from scripts.bench.frazil import Frazil
 from scripts.bench.netlists import Netlist
-from scripts.bench.placers import Frazil, Nextpnr, Placer, find_nextpnr_builds
-from scripts.bench.results import FMAX, ROUTER_TIME, TIME, WIRELENGTH, Column, Results
-from scripts.bench.tables import Tables, markdown, mean_ratio, median_and_range
-from scripts.bench.trials import Trial, run_all
+from scripts.bench.nextpnr import find_nextpnr_builds
+from scripts.bench.outcomes import Outcome, Sample
+from scripts.bench.quality import Entry
+from scripts.bench.quality_tables import (
+    RATIO_HEADINGS,
+    mean_ratios,
+    samples_by_design,
+    with_failures,
+)
+from scripts.bench.runs import carry_out
+from scripts.bench.tables import markdown, median_and_range
 from scripts.papers.lab import Lab
 
 SEED = 1
 CONTROL = "random"
 PLACERS = ["spectral-force", "laplacian", "normalized", "force", "newton", "ants", CONTROL]
-COMPARED = [WIRELENGTH, FMAX, TIME, ROUTER_TIME]
 
 
 def bare_wirelength(lab: Lab, netlist: Netlist, placer: str) -> int:
@@ -33,33 +40,37 @@ def bare_table(lab: Lab, prepared: list[Netlist]) -> str:
     )
 
 
+def seconds(outcome: Outcome) -> float:
+    return sum(outcome.stage_seconds.values())
+
+
 def study(lab: Lab) -> dict[str, str]:
-    process.limit_cpu_time(process.CPU_SECONDS_LIMIT)
-    builds = find_nextpnr_builds()
-    theirs: list[Placer] = [Nextpnr(name, builds[0], builds) for name in catalog.NEXTPNR_PLACERS]
-    ours = [Frazil(Variant(it, ("--placer", it)), lab.program, builds[0]) for it in PLACERS]
     prepared = [netlists.prepare(design) for design in catalog.MAIN_DESIGNS]
-    trials = [Trial(netlist, placer, SEED) for netlist in prepared for placer in [*ours, *theirs]]
-    run_all(trials, routers=2, retime=False)
+    process.limit_cpu_time(process.CPU_SECONDS_LIMIT)
+    frazil = Frazil(lab.program)
+    rivals = baselines.measure(prepared, find_nextpnr_builds()[0], frazil, at_once=2)
+    by_placer = {
+        f"`{name}`": [Entry(it, Variant(name, ("--placer", name)), Sample()) for it in rivals]
+        for name in PLACERS
+    }
+    entries = [entry for row in by_placer.values() for entry in row]
+    carry_out(quality.runs_of(entries, [SEED], frazil, timed=True), at_once=1)
 
-    results, rivals = Results(trials), [placer.label for placer in theirs]
-    designs, labels = [it.design.name for it in prepared], [it.label for it in ours] + rivals
-    summary = [
-        [Tables(results, rivals).with_failures(label, designs, [label])]
-        + [mean_ratio([results.ratio(d, label, rivals, c) for d in designs]) for c in COMPARED]
-        for label in labels
+    summary, speeds, times = [], [], []
+    for placer, row in by_placer.items():
+        title = with_failures(placer, samples_by_design(row))
+        summary.append([title, *mean_ratios([entry.ratios_to_nextpnr for entry in row])])
+        speeds.append(
+            [placer, *(median_and_range(it.sample.values(it.baseline.fmax), 1) for it in row)]
+        )
+        times.append([placer, *(median_and_range(it.sample.values(seconds), 2) for it in row)])
+    designs = [netlist.name for netlist in prepared]
+    by_design = [
+        markdown(["Fmax (MHz)", *designs], speeds, text_columns=1),
+        markdown(["Time (s)", *designs], times, text_columns=1),
     ]
-
-    def by_design(column: Column) -> str:
-        rows = [
-            [label]
-            + [median_and_range(results.values(d, label, column), column.decimals) for d in designs]
-            for label in labels
-        ]
-        return markdown([column.heading, *designs], rows, text_columns=1)
-
     return {
-        "placers": markdown(["Placer", *(c.title for c in COMPARED)], summary, text_columns=1),
-        "placers-by-design": "\n\n".join(map(by_design, [FMAX, TIME])),
+        "placers": markdown(["Placer", *RATIO_HEADINGS], summary, text_columns=1),
+        "placers-by-design": "\n\n".join(by_design),
         "bare": bare_table(lab, prepared),
     }
