@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
+use super::spelling::typos_between;
+
 /// The result of anything in frazil that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -150,22 +152,19 @@ impl fmt::Display for Explanation {
     }
 }
 
-/// The candidate that `name` is most likely a slip for, if any is close.
+/// The candidate that `name` is most likely a slip for, if a slip is likely at all.
 pub(crate) fn nearest_name<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    const CLOSE_ENOUGH: f64 = 0.75;
     // Comparing takes the product of the lengths, and nobody types a longer name.
     const LONGEST: usize = 500;
-    let name = Some(name).filter(|name| name.len() <= LONGEST)?.to_lowercase();
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.len() <= LONGEST)
-        .map(|candidate| (strsim::jaro(&name, &candidate.to_lowercase()), candidate))
-        .filter(|&(likeness, _)| likeness > CLOSE_ENOUGH)
-        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
-        .map(|(_, candidate)| candidate)
+    let name = Some(name).filter(|name| name.len() <= LONGEST)?;
+    let rank = |candidate: &'a str| {
+        Some((typos_between(name, candidate)?, strsim::osa_distance(name, candidate), candidate))
+    };
+    let candidates = candidates.into_iter().filter(|candidate| candidate.len() <= LONGEST);
+    candidates.filter_map(rank).min().map(|(.., candidate)| candidate)
 }
 
 /// Lists names for a message, cutting a long list short: "`a`, `b` and 7 more".
@@ -180,5 +179,47 @@ pub(crate) fn list_names(names: impl IntoIterator<Item = impl fmt::Display>) -> 
     match names.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
         _ => names.concat(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slip_gets_the_name_that_was_meant() {
+        let names = ["clk", "clk_3mhz", "led[0]", "led[3]", "led[4]", "leds", "tx", "create_clock"];
+        for (slip, meant) in [
+            ("clkk", "clk"),
+            ("c1k", "clk"),
+            ("clk[0]", "clk"),
+            ("CLK_3MHz", "clk_3mhz"),
+            ("clk_3mzh", "clk_3mhz"),
+            ("lde[4]", "led[4]"),
+            ("led3", "led[3]"),
+            ("led", "led[0]"),
+            ("xt", "tx"),
+            ("create_clk", "create_clock"),
+        ] {
+            assert_eq!(nearest_name(slip, names), Some(meant), "{slip}");
+        }
+    }
+
+    #[test]
+    fn another_thing_is_no_slip() {
+        for [a, b] in [
+            ["clk_12mhz", "clk_3mhz"],
+            ["led[3]", "led[4]"],
+            ["data[12]", "data[21]"],
+            ["data[1]", "data[10]"],
+            ["clk", "clk2"],
+            ["a[3]", "b[3]"],
+            ["tx", "rx"],
+            ["clk_in", "clk_out"],
+            ["spi_mosi", "spi_miso"],
+            ["flash_clk", "flash_csb"],
+        ] {
+            assert_eq!([nearest_name(a, [b]), nearest_name(b, [a])], [None; 2], "{a}, {b}");
+        }
     }
 }

@@ -10,4 +10,5 @@ pub mod limits;
 pub mod numeric;
 pub mod plane;
 pub mod progress;
+mod spelling;
 pub mod text;

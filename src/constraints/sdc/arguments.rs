@@ -127,8 +127,7 @@ fn option_meant(text: &str, known: &[&'static str]) -> Reading<&'static str> {
     if text.starts_with("-rise") || text.starts_with("-fall") {
         return Err(Refusal::Unsupported(format!("frazil cannot follow `{text}`")));
     }
-    let nearest =
-        nearest_name(text, known.iter().copied()).filter(|it| it.len().abs_diff(text.len()) < 3);
+    let nearest = nearest_name(text, known.iter().copied());
     let hint = nearest.map_or(String::new(), |option| format!("; the nearest is `{option}`"));
     Err(Refusal::Unknown(format!("frazil knows no option `{text}` here{hint}")))
 }
