@@ -53,6 +53,11 @@ pub fn printable_lines(message: &str) -> String {
     message.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
+/// "1 net" or "2 nets", for a noun whose plural takes an `s`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -67,6 +72,11 @@ mod tests {
             assert_eq!(forms.map(decode), ["# café\n"; 3]);
         }
         assert_eq!(decode(b"# caf\xe9\na".to_vec()), "# caf\u{fffd}\na");
+    }
+
+    #[test]
+    fn only_one_is_singular() {
+        assert_eq!([0, 1, 21].map(|count| counted(count, "net")), ["0 nets", "1 net", "21 nets"]);
     }
 
     #[test]

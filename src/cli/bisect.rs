@@ -9,6 +9,7 @@ use super::flags::RunFlags;
 use super::outputs::{as_json, check_outputs, write_if};
 use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
+use crate::base::text::counted;
 use crate::base::{delimited, files};
 use crate::graph::thompson;
 
@@ -63,10 +64,12 @@ impl Bisect {
         let width =
             if is_exact { format!("exactly {cut}") } else { format!("from {least} to {cut}") };
         terminal::print(format_args!(
-            "{nodes} nodes and {edges} edges\n  \
+            "{} and {}\n  \
              cut found        {cut}, which bounds the width from above\n  \
              lower bound      {least}, proven by {}\n  \
              bisection width  {width}",
+            counted(nodes, "node"),
+            counted(edges, "edge"),
             bound.proof
         ))?;
         let Some((tracks, area)) = layout else { return Ok(()) };

@@ -11,6 +11,7 @@ use super::flags::{ConstraintFlags, DeviceFlags, RunFlags, stray_flag};
 use super::outputs::{as_json, check_outputs, write_if};
 use super::terminal::{self, Notes, Terminal};
 use crate::base::files;
+use crate::base::text::counted;
 use crate::constraints::regions;
 use crate::flow::regions::plan_regions;
 use crate::graph::draw::draw_floorplan;
@@ -208,10 +209,12 @@ impl Plan {
         });
         write_if(&self.report, || as_json(&report))?;
         terminal::print(format_args!(
-            "{blocks} blocks and {nets} nets in {width:.1} by {height:.1}, {:.1}% covered\n  \
+            "{} and {} in {width:.1} by {height:.1}, {:.1}% covered\n  \
              wirelength       {wirelength:.0}, with no overlap\n  \
              before clean-up  {:.0}, with {:.2}% overlap\n  \
              time             {seconds:.2} s",
+            counted(blocks, "block"),
+            counted(nets, "net"),
             100.0 * problem.area() / (width * height),
             rough.wirelength,
             100.0 * rough.overlap,

@@ -9,6 +9,7 @@ use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
 use crate::Graph;
 use crate::base::files;
+use crate::base::text::counted;
 
 /// Write the graph that the placers see, with its fixed nodes, as an edge list
 #[derive(clap::Args)]
@@ -40,7 +41,8 @@ pub fn write(graph: &Graph, path: &Path) -> Result<()> {
 }
 
 pub fn describe(graph: &Graph) -> String {
-    let sizes = format!("{} nodes, {} edges", graph.nodes(), graph.edge_count());
+    let sizes =
+        format!("{}, {}", counted(graph.nodes(), "node"), counted(graph.edge_count(), "edge"));
     match (0..graph.nodes()).filter_map(|node| graph.fixed(node)).count() {
         0 => sizes,
         fixed => format!("{sizes}, {fixed} fixed"),

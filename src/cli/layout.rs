@@ -9,6 +9,7 @@ use super::outputs::{as_json, check_outputs, write_if};
 use super::terminal;
 use crate::base::files;
 use crate::base::limits::{BUTTERFLY_INPUTS, COMPLETE_GRAPH_NODES};
+use crate::base::text::counted;
 use crate::graph::draw::draw_layout;
 use crate::graph::thompson::{self, Layout, Rule, Verdict};
 use crate::{Error, ErrorKind};
@@ -107,9 +108,9 @@ impl Draw {
         ];
         let lines = lines.into_iter().chain(self.network.remarks(&layout, area));
         let lines = lines.map(|(label, text)| format!("\n  {label:14}{text}")).join("");
-        let nodes = layout.nodes.len();
-        let wires = layout.wires.len();
-        terminal::print(format_args!("{title}: {nodes} nodes and {wires} wires{lines}"))?;
+        let nodes = counted(layout.nodes.len(), "node");
+        let wires = counted(layout.wires.len(), "wire");
+        terminal::print(format_args!("{title}: {nodes} and {wires}{lines}"))?;
 
         let is_wises = matches!(self.network, Network::Butterfly { no_knock_knees: false, .. });
         match verdict.violations.len() {
@@ -120,7 +121,7 @@ impl Draw {
             count => {
                 let error = Error::new(
                     ErrorKind::Illegal,
-                    format!("the layout breaks the rules in {count} places"),
+                    format!("the layout breaks the rules in {}", counted(count, "place")),
                 );
                 let first = verdict.violations.iter().sorted_by_key(|it| it.rule as u8).take(SHOWN);
                 Err(first

@@ -61,7 +61,8 @@ impl Cuts {
     /// The nets across the fullest boundary, and the rest of a line about it.
     pub fn summary(&self) -> (u32, String) {
         let (cut, place) = self.fullest();
-        (cut.nets, format!("nets on {} wires ({:.0}%), {place}", cut.wires, 100.0 * cut.share()))
+        let noun = if cut.nets == 1 { "net" } else { "nets" };
+        (cut.nets, format!("{noun} on {} wires ({:.0}%), {place}", cut.wires, 100.0 * cut.share()))
     }
 
     pub fn warning(&self) -> Option<String> {

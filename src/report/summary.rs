@@ -61,7 +61,8 @@ impl fmt::Display for Report {
                 usage.used, usage.available
             )?;
         }
-        write!(f, "\n  {:width$} {:7} tiles", "wirelength", self.wirelength)?;
+        let unit = if self.wirelength == 1 { "tile" } else { "tiles" };
+        write!(f, "\n  {:width$} {:7} {unit}", "wirelength", self.wirelength)?;
         let congestion = self.congestion;
         write!(
             f,

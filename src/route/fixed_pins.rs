@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::problem::{Problem, Sink};
 use crate::base::error::{Error, Result};
+use crate::base::text::counted;
 use crate::design::Design;
 use crate::device::fabric::{LocalWire, WireKind};
 
@@ -21,11 +22,10 @@ pub fn require_tracks(design: &Design, problem: &Problem) -> Result<()> {
             let rivals = reaches.iter().filter(|(_, own)| !own.is_empty() && own.is_subset(tracks));
             let nets = rivals.map(|(rival, _)| rival.net).unique().count();
             if nets > tracks.len() {
-                let (name, tracks) = (&design.cells[sink.pin.cell].name, tracks.len());
+                let name = &design.cells[sink.pin.cell].name;
+                let tracks = counted(tracks.len(), "local track");
                 return Err(Error::does_not_fit(format!("`{name}` has too many different inputs"))
-                    .note(format!(
-                        "{nets} of them can only come by the same {tracks} local tracks."
-                    ))
+                    .note(format!("{nets} of them can only come by the same {tracks}."))
                     .help("put its clock on a global network, which needs no such track"));
             }
         }

@@ -242,8 +242,10 @@ fn an_lvds_input_takes_io0_and_leaves_io1_empty() {
 
 #[test]
 fn a_long_list_of_violations_is_cut_short() {
-    let pile = (0..9).map(|n| format!("extra{n} X1/Y2/lc0"));
-    pile.fold(Fixture::legal(), |fixture, line| fixture.with(&line)).is_refused_with(&["4 more"]);
+    for (count, rest) in [(6, "is 1 more"), (9, "are 4 more")] {
+        let pile = (0..count).map(|n| format!("extra{n} X1/Y2/lc0"));
+        pile.fold(Fixture::legal(), |fixture, line| fixture.with(&line)).is_refused_with(&[rest]);
+    }
 }
 
 #[test]

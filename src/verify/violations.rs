@@ -37,7 +37,8 @@ impl Violations {
             return Ok(());
         }
         let hidden = self.count - self.first.len();
-        let more = (hidden > 0).then(|| format!("There are {hidden} more."));
+        let verb = if hidden == 1 { "is" } else { "are" };
+        let more = (hidden > 0).then(|| format!("There {verb} {hidden} more."));
         let error = Error::new(ErrorKind::Illegal, headline()).help(help);
         Err(self.first.into_iter().chain(more).fold(error, Error::note))
     }

@@ -100,6 +100,15 @@ fn a_fixed_block_keeps_its_place_and_its_shape() {
 }
 
 #[test]
+fn one_of_a_kind_is_singular() {
+    let workspace = bookshelf();
+    workspace.write("t.blocks", "a softrectangular 40 0.5 2\npad terminal\n");
+    workspace.write("t.nets", "NetDegree : 2\na B\npad B\n");
+    let summary = workspace.frazil("floorplan t.blocks -o out.pl").succeeds();
+    assert_mentions(&summary, &["1 block and 1 net in"]);
+}
+
+#[test]
 fn the_input_is_not_overwritten() {
     let workspace = bookshelf();
     workspace.frazil("floorplan t.blocks -o t.pl").exits_with(1);

@@ -5,6 +5,7 @@ mod modules;
 use super::place;
 use crate::base::error::Result;
 use crate::base::progress::Observer;
+use crate::base::text::counted;
 use crate::constraints::Constraints;
 use crate::design::Region;
 use crate::device::{Device, MAX_COORDINATE};
@@ -37,7 +38,8 @@ pub fn plan_regions(
         if outcome.is_ok() {
             if margin > 0 {
                 observer.warning(&format!(
-                    "to hold the design, each region is widened by {margin} on all sides"
+                    "to hold the design, each region is widened by {} on all sides",
+                    counted(margin.into(), "tile")
                 ));
             }
             break;

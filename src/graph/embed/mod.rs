@@ -20,6 +20,7 @@ use std::ops::RangeBounds;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Observer;
+use crate::base::text::counted;
 use crate::graph::Graph;
 
 /// A placer of graphs. Pass one of your own to [`place_with`](crate::place_with).
@@ -48,9 +49,9 @@ pub fn run(
 ) -> Result<Vec<[f64; 2]>> {
     let positions = embedder.embed(graph, seed, observer)?;
     if positions.len() != graph.nodes() {
-        let found = positions.len();
-        let wanted = graph.nodes();
-        return Err(Error::placer(format!("the placer gave {found} positions for {wanted} nodes")));
+        let found = counted(positions.len(), "position");
+        let wanted = counted(graph.nodes(), "node");
+        return Err(Error::placer(format!("the placer gave {found} for {wanted}")));
     }
     match positions.iter().position(|point| !point.iter().all(|value| value.is_finite())) {
         Some(node) => {

@@ -7,6 +7,7 @@ use crate::base::error::Result;
 use crate::base::numeric::{Rng, stream};
 use crate::base::plane::{Vector, to_arrays};
 use crate::base::progress::Observer;
+use crate::base::text::counted;
 use crate::graph::Graph;
 use crate::graph::eigen::{self, Accuracy, Pencil, Solution};
 
@@ -104,8 +105,9 @@ impl Embedder for Spectral {
                 Solver::Fast => "raise --max-iterations",
                 Solver::Power => "raise --max-iterations, or use --solver fast",
             };
+            let iterations = counted(iterations, "iteration");
             observer.warning(&format!(
-                "the eigenvectors have not converged in {iterations} iterations: the residual is \
+                "the eigenvectors have not converged in {iterations}: the residual is \
                  {error:.1e}, and --tolerance is {:e}\n  help: {way_out}",
                 self.solver.tolerance
             ));

@@ -68,8 +68,9 @@ impl Line<'_> {
         )))
     }
 
-    fn require_count(&self, declared: usize, found: usize, things: &str) -> Result<()> {
-        let headline = format!("this line says {declared} {things}, but there are {found}");
+    fn require_count(&self, declared: usize, found: usize, thing: &str) -> Result<()> {
+        let headline =
+            format!("this line says {}, but the list has {found}", text::counted(declared, thing));
         (declared == found)
             .then_some(())
             .ok_or_else(|| self.error(headline).help("check whether the file is whole"))
@@ -162,10 +163,10 @@ fn read_blocks<'a>(file: File<'a>, problem: &mut Problem) -> Result<FxHashMap<&'
     for (line, (key, count)) in counts {
         match key.as_str() {
             "NumSoftRectangularBlocks" => {
-                line.require_count(count, problem.blocks.len() - hard, "soft blocks")?
+                line.require_count(count, problem.blocks.len() - hard, "soft block")?
             }
-            "NumHardRectilinearBlocks" => line.require_count(count, hard, "hard blocks")?,
-            "NumTerminals" => line.require_count(count, problem.terminals.len(), "terminals")?,
+            "NumHardRectilinearBlocks" => line.require_count(count, hard, "hard block")?,
+            "NumTerminals" => line.require_count(count, problem.terminals.len(), "terminal")?,
             _ => {}
         }
     }
@@ -223,10 +224,10 @@ fn read_nets(file: File, find: impl Fn(&Line) -> Result<Pin>) -> Result<Csr<Pin>
         }
     }
     for (line, degree, pins) in &nets {
-        line.require_count(*degree, pins.len(), "pins")?;
+        line.require_count(*degree, pins.len(), "pin")?;
     }
     if let Some((line, count)) = total {
-        line.require_count(count, nets.len(), "nets")?;
+        line.require_count(count, nets.len(), "net")?;
     }
     let distinct =
         nets.into_iter().map(|(.., pins)| pins.into_iter().sorted().dedup().collect_vec());

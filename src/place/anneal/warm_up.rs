@@ -9,6 +9,7 @@ use super::statistics::Statistics;
 use super::strips::Strips;
 use super::{TEMPERATURE, loading};
 use crate::base::numeric::{Ramp, Rng};
+use crate::base::text::counted;
 use crate::design::{Design, Placement, Wiring};
 use crate::place::Monitor;
 use crate::place::options::Options;
@@ -47,7 +48,7 @@ pub fn warm_up(
     }
     monitor.detail(|| {
         let shortened = state.total_hpwl(&circuit);
-        format!("warm-up of {rounds} rounds  HPWL {length} to {shortened}{statistics}")
+        format!("warm-up of {}  HPWL {length} to {shortened}{statistics}", counted(rounds, "round"))
     });
     *placement = loading::unload(design, &state, &blocks, std::mem::take(placement));
 }

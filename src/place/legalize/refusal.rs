@@ -2,6 +2,7 @@
 
 use super::{CellIndex, TileState};
 use crate::base::error::Error;
+use crate::base::text::counted;
 use crate::design::{CellId, Design};
 use crate::device::CELLS_PER_TILE;
 
@@ -34,15 +35,18 @@ pub fn no_column_left(state: &TileState, chain: &[CellId]) -> Error {
     let name = &state.design.cells[chain[0]].name;
     let height = |chain: &[CellId]| chain.len().div_ceil(CELLS_PER_TILE);
     let tiles: usize = design.chains.iter().map(|chain| height(chain)).sum();
-    let chains = design.chains.len();
+    let chains = match design.chains.len() {
+        1 => "The chain needs".to_owned(),
+        count => format!("The {count} chains need"),
+    };
     let all = design.device.die().logic_tiles().count();
     let headline = |room| format!("no column of {room} has room for the carry chain of `{name}`");
     refusal(design, chain[0], "synthesize with `-nocarry`", headline)
         .note(format!(
-            "It is {} tiles tall. Every chain starts a tile, and runs straight up.",
-            height(chain)
+            "It is {} tall. Every chain starts a tile, and runs straight up.",
+            counted(height(chain), "tile")
         ))
-        .note(format!("The {chains} chains need {tiles} of the device's {all} logic tiles."))
+        .note(format!("{chains} {tiles} of the device's {all} logic tiles."))
 }
 
 const FEWER_ENABLES: &str = "synthesize with `-dffe_min_ce_use 4`";
@@ -51,11 +55,12 @@ pub fn no_tile_left(state: &TileState, cell: CellIndex) -> Error {
     let design = state.design;
     let name = &state.design.cells[cell.id()].name;
     let sets = state.demands.iter().map(|demand| demand.controls).max().unwrap_or(0);
-    let chains = design.chains.len();
+    let sets = counted(sets as usize, "combination");
+    let chains = counted(design.chains.len(), "carry chain");
     let headline = |room| format!("no tile of {room} is left for flip-flop `{name}`");
     refusal(design, cell.id(), FEWER_ENABLES, headline)
         .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
-        .note(format!("The design has {sets} combinations of them, and {chains} carry chains."))
+        .note(format!("The design has {sets} of them, and {chains}."))
         .note(design.most_wasteful_controls())
 }
 

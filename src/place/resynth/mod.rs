@@ -22,6 +22,7 @@ use typed_index_collections::TiVec;
 
 use super::Monitor;
 use super::options::Options;
+use crate::base::text::counted;
 use crate::design::{CellId, Design, Positions, Wiring};
 use crate::device::Resource;
 use crate::timing::WireDelays;
@@ -66,7 +67,8 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { regrouped, dissolved, absorbed, lookaheads, overlapping, too_large } = self;
         write!(f, "{regrouped} regrouped ({dissolved} dissolved, {absorbed} absorbed), ")?;
-        write!(f, "{lookaheads} lookaheads, {overlapping} overlapping, {too_large} too large")
+        let lookaheads = counted(*lookaheads, "lookahead");
+        write!(f, "{lookaheads}, {overlapping} overlapping, {too_large} too large")
     }
 }
 
@@ -96,9 +98,8 @@ pub fn resynthesize(
         let outcome = apply_all(&mut editor, &rewrites, room);
         editor.sweep(&mut is_gone);
         cells = design.cells_of(Resource::Logic).filter(|&id| !is_gone[id]).count();
-        let most = plan.max_cells;
-        monitor
-            .detail(|| format!("pass {pass} at {mhz:.1} MHz: {outcome}; {cells} of {most} cells"));
+        let most = counted(plan.max_cells, "cell");
+        monitor.detail(|| format!("pass {pass} at {mhz:.1} MHz: {outcome}; {cells} of {most}"));
         if outcome.regrouped + outcome.lookaheads == 0 {
             break;
         }

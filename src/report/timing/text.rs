@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use itertools::Itertools;
 
 use super::{Basis, PathEnd, PathGroup, PathStep, TimedPath, TimingReport};
-use crate::base::text::printable;
+use crate::base::text::{counted, printable};
 
 /// More hold violations than this are only counted.
 const SHOWN_VIOLATIONS: usize = 5;
@@ -14,10 +14,6 @@ fn time(ns: Option<f32>) -> String {
     // A miss of a few picoseconds must not read as zero.
     let digits = if ns.is_some_and(|ns| (-0.005..0.0).contains(&ns)) { 3 } else { 2 };
     ns.map_or_else(|| "-".to_owned(), |ns| format!("{ns:.digits$}"))
-}
-
-fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
 }
 
 /// Yosys names a net of its own after its neighbours, of which only the first means anything.
@@ -69,10 +65,11 @@ impl PathGroup {
 
 impl TimedPath {
     pub(super) fn composition(&self) -> String {
-        let mut inside = counted(self.logic_levels, "level of logic", "levels of logic");
+        let mut inside = format!("{} of logic", counted(self.logic_levels, "level"));
         if self.carry_cells > 0 {
-            let carries = counted(self.carry_cells, "carry cell", "carry cells");
-            inside += &format!(", and {carries} that take {:.2} ns", self.carry_ns);
+            let carries = counted(self.carry_cells, "carry cell");
+            let verb = if self.carry_cells == 1 { "takes" } else { "take" };
+            inside += &format!(", and {carries} that {verb} {:.2} ns", self.carry_ns);
         }
         let mut text =
             format!("{:.2} ns of logic ({inside}), {:.2} ns of wire", self.logic_ns, self.wire_ns);
@@ -182,11 +179,7 @@ impl fmt::Display for TimingReport {
             write!(f, "\n\n{}", self.path_table(path))?;
         }
         if !self.hold_violations.is_empty() {
-            write!(
-                f,
-                "\n\n{}",
-                counted(self.hold_violations.len(), "hold violation", "hold violations")
-            )?;
+            write!(f, "\n\n{}", counted(self.hold_violations.len(), "hold violation"))?;
         }
         for violation in self.hold_violations.iter().take(SHOWN_VIOLATIONS) {
             let [from, to] = [&violation.from, &violation.to].map(|name| printable(name));

@@ -15,6 +15,7 @@ use crate::base::error::Result;
 use crate::base::numeric::stream;
 use crate::base::plane::{Vector, to_arrays};
 use crate::base::progress::Observer;
+use crate::base::text::counted;
 use crate::graph::Graph;
 use forces::{Board, Forces, Repulsion};
 
@@ -106,8 +107,9 @@ impl Embedder for Newton {
         observer.figure("phase_2_steps", second as f64);
         observer.figure("force", force);
         if force > self.rest {
+            let steps = counted(second, "step");
             observer.warning(&format!(
-                "the devices have not come to rest in {second} steps: the mean force is {force:.1e}, \
+                "the devices have not come to rest in {steps}: the mean force is {force:.1e}, \
                  and --rest is {:e}\n  help: raise --max-steps, or lower --step-factor",
                 self.rest
             ));
