@@ -198,6 +198,15 @@ impl Fabric {
         is_sound
     }
 
+    /// Like [`resolve`], and points each alias on the way straight at the result.
+    pub fn settle(&mut self, mut signal: Signal) -> Signal {
+        let end = resolve(&self.aliases, signal);
+        while let Some(alias) = signal.net().and_then(|net| self.aliases.get_mut(&net)) {
+            signal = std::mem::replace(alias, end);
+        }
+        end
+    }
+
     /// The net that carries a signal. A constant gets a LUT to drive it.
     pub fn net_for(&mut self, signal: Signal) -> Option<NetId> {
         let Signal::Constant(value) = signal else { return signal.net() };

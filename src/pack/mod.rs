@@ -11,6 +11,7 @@ mod clocks;
 mod dedicated;
 mod dsps;
 mod fabric;
+mod fold;
 mod import;
 pub mod json;
 mod logic;
