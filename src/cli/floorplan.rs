@@ -165,8 +165,12 @@ impl Plan {
         } else {
             (format!("{}, which does not exist", places.display()), String::new())
         };
-        let mut problem =
-            bookshelf::read((&blocks.0, &blocks.1), (&nets.0, &nets.1), (&places.0, &places.1))?;
+        let mut problem = bookshelf::read(
+            (&blocks.0, &blocks.1),
+            (&nets.0, &nets.1),
+            (&places.0, &places.1),
+            terminal,
+        )?;
 
         if problem.nets.len() == 0 {
             terminal

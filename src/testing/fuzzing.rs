@@ -109,7 +109,7 @@ fn configuration(bytes: &[u8]) -> Result<()> {
 fn floorplan(text: &str) -> Result<()> {
     let files = text.splitn(3, '~').chain([""; 2]).map(|text| (FILE, text));
     let (blocks, nets, places) = files.take(3).collect_tuple().expect("two were added");
-    let mut problem = bookshelf::read(blocks, nets, places)?;
+    let mut problem = bookshelf::read(blocks, nets, places, &())?;
     problem.outline = [(2.0 * problem.area()).sqrt(); 2];
     if problem.blocks.len() <= FEW {
         bookshelf::write(&problem, &floorplan::plan(&problem, 1)?.plots);

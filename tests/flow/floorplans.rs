@@ -100,6 +100,14 @@ fn a_fixed_block_keeps_its_place_and_its_shape() {
 }
 
 #[test]
+fn an_offset_that_cannot_be_read_is_pointed_out() {
+    let workspace = bookshelf();
+    workspace.write("t.nets", "NetDegree : 2\na B : %50 %0\nb B : %50\n");
+    let said = workspace.frazil("floorplan t.blocks --outline 20x20 -o out.pl").succeeds();
+    assert_mentions(&said, &["t.nets:3: this offset cannot be read"]);
+}
+
+#[test]
 fn one_of_a_kind_is_singular() {
     let workspace = bookshelf();
     workspace.write("t.blocks", "a softrectangular 40 0.5 2\npad terminal\n");

@@ -117,6 +117,7 @@ impl<'a> Modules<'a> {
             blocks: self.modules.iter().map(block).collect(),
             terminals: fixed.iter().map(terminal).collect(),
             nets: nets.filter(|pins| pins.len() > 1).collect(),
+            offsets: Vec::new(),
         }
     }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rand::RngExt;
 
 use super::bins::Bins;
-use super::problem::hpwl;
+use super::problem::{CENTRE, Offset, hpwl};
 use super::separate::separate;
 use super::{Pin, Plot, Problem};
 use crate::base::csr::Csr;
@@ -36,11 +36,13 @@ const ACCEPTANCE: f64 = 0.3;
 pub struct Annealer<'a> {
     problem: &'a Problem,
     plots: Vec<Plot>,
-    /// The centres of the blocks, and then the terminals.
+    /// The centres of the blocks, the terminals, and then the pins that are off their centres.
     points: Vec<[f64; 2]>,
-    /// For each block, the points that it has nets of two pins to, and how many.
-    pairs: Csr<(u32, f64)>,
-    /// The points of each larger net, and the larger nets of each block.
+    /// For each block, the points of those pins.
+    off_centre: Csr<(u32, Offset)>,
+    /// For each block, its nets of two pins: its own point, the other, and how many join them.
+    pairs: Csr<(u32, u32, f64)>,
+    /// The points of each other net, and those nets of each block.
     nets: Csr<u32>,
     nets_of: Csr<u32>,
     bins: Bins,
@@ -57,28 +59,41 @@ pub struct Annealer<'a> {
 impl<'a> Annealer<'a> {
     pub fn new(problem: &'a Problem, plots: Vec<Plot>, rng: Rng) -> Self {
         let blocks = plots.len();
-        let index = |&pin: &Pin| problem.vertex(pin);
+        let mut points = vec![[0.0; 2]; blocks];
+        points.extend(problem.terminals.iter().map(|terminal| terminal.1));
+        let mut off_centre = Vec::new();
+        let mut vertex_and_point = |(pin, offset): (Pin, Offset)| {
+            let vertex = problem.vertex(pin);
+            if offset == CENTRE {
+                return (vertex, vertex as u32);
+            }
+            let point = points.len() as u32;
+            points.push([0.0; 2]);
+            off_centre.push((vertex, (point, offset)));
+            (vertex, point)
+        };
         let mut pairs = Vec::new();
         let mut nets = Csr::default();
         let mut memberships = Vec::new();
-        for net in problem.nets.iter() {
-            if let [a, b] = net {
-                pairs.extend([(index(a), index(b)), (index(b), index(a))]);
-            } else if net.len() <= MAX_PINS {
-                memberships.extend(net.iter().map(|pin| (index(pin), nets.len() as u32)));
-                nets.push(net.iter().map(|pin| index(pin) as u32));
+        for net in (0..problem.nets.len()).filter(|&net| problem.nets[net].len() <= MAX_PINS) {
+            let pins = problem.pins_of(net).map(&mut vertex_and_point).collect_vec();
+            if let [(a, at_a), (b, at_b)] = pins[..]
+                && a != b
+            {
+                pairs.extend([(a, at_a, at_b), (b, at_b, at_a)]);
+            } else {
+                let vertices = pins.iter().map(|pin| pin.0).dedup();
+                memberships.extend(vertices.map(|vertex| (vertex, nets.len() as u32)));
+                nets.push(pins.iter().map(|pin| pin.1));
             }
         }
-        memberships.retain(|&(point, _)| point < blocks);
+        memberships.retain(|&(vertex, _)| vertex < blocks);
         let pairs = pairs.into_iter().filter(|pair| pair.0 < blocks).sorted().dedup_with_count();
-        let pairs = pairs.map(|(count, (block, other))| (block, (other as u32, count as f64)));
-        Self {
+        let pairs = pairs.map(|(count, (block, own, other))| (block, (own, other, count as f64)));
+        let mut annealer = Self {
             problem,
-            points: plots
-                .iter()
-                .map(Plot::centre)
-                .chain(problem.terminals.iter().map(|it| it.1))
-                .collect(),
+            points,
+            off_centre: Csr::group(blocks, &off_centre),
             pairs: Csr::group(blocks, &pairs.collect_vec()),
             nets,
             nets_of: Csr::group(blocks, &memberships),
@@ -90,6 +105,18 @@ impl<'a> Annealer<'a> {
             penalties: vec![1.0; blocks],
             cushion: CUSHION * problem.pitch(),
             reach: problem.pitch(),
+        };
+        for block in 0..blocks {
+            annealer.move_points(block, annealer.plots[block]);
+        }
+        annealer
+    }
+
+    #[inline(always)]
+    fn move_points(&mut self, block: usize, plot: Plot) {
+        self.points[block] = plot.centre();
+        for &(point, offset) in &self.off_centre[block] {
+            self.points[point as usize] = self.problem.blocks[block].pin_position(&plot, offset);
         }
     }
 
@@ -192,7 +219,7 @@ impl<'a> Annealer<'a> {
     fn try_swap(&mut self, block: usize) {
         let pairs = &self.pairs[block];
         let anchor =
-            pairs.get(self.rng.random_range(0..=2 * pairs.len())).map_or(block, |it| it.0 as usize);
+            pairs.get(self.rng.random_range(0..=2 * pairs.len())).map_or(block, |it| it.1 as usize);
         let side = (self.plots[block].size[0] + self.plots[block].size[1]) / 2.0;
         let point = self.points[anchor].map(|at| at + side * self.signed());
         let near = self.bins.near(point);
@@ -215,8 +242,8 @@ impl<'a> Annealer<'a> {
     /// The HPWL of a block's nets.
     #[inline(always)]
     fn hpwl_at(&self, block: usize) -> f64 {
-        let [x, y] = self.points[block];
-        let of_pair = |&(other, count): &(u32, f64)| {
+        let of_pair = |&(own, other, count): &(u32, u32, f64)| {
+            let [x, y] = self.points[own as usize];
             let [u, v] = self.points[other as usize];
             count * ((x - u).abs() + (y - v).abs())
         };
@@ -258,7 +285,7 @@ impl<'a> Annealer<'a> {
         let mut allowance = -self.temperature * f64::from(libm::logf(self.rng.random()));
         for (block, plot) in moves {
             allowance += self.hpwl_at(block);
-            self.points[block] = plot.centre();
+            self.move_points(block, plot);
             allowance -= self.hpwl_at(block);
         }
         allowance += self.price * self.overlap_of(&olds);
@@ -268,7 +295,7 @@ impl<'a> Annealer<'a> {
                 self.bins.relocate(block, &old, &new);
                 self.plots[block] = new;
             } else {
-                self.points[block] = old.centre();
+                self.move_points(block, old);
             }
         }
         is_taken

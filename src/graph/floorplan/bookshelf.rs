@@ -5,9 +5,12 @@ use std::fmt::Write;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::orientation::Orientation;
+use super::problem::{CENTRE, Offset};
 use super::{Block, Pin, Plot, Problem};
 use crate::base::csr::Csr;
 use crate::base::error::{Error, ErrorKind, Result, nearest_name};
+use crate::base::progress::Observer;
 use crate::base::{limits, text};
 
 /// Within these, areas and their squares stay far from the limits of a float.
@@ -78,12 +81,13 @@ impl Line<'_> {
 }
 
 /// The outline is left for the caller to set. Of the `.pl` file, only terminals and `/FIXED` blocks count.
-pub fn read(blocks: File, nets: File, places: File) -> Result<Problem> {
+pub fn read(blocks: File, nets: File, places: File, observer: &dyn Observer) -> Result<Problem> {
     let mut problem = Problem {
         outline: [0.0; 2],
         blocks: Vec::new(),
         terminals: Vec::new(),
         nets: Csr::default(),
+        offsets: Vec::new(),
     };
     let pins = read_blocks(blocks, &mut problem)?;
     let find = |line: &Line| {
@@ -96,7 +100,11 @@ pub fn read(blocks: File, nets: File, places: File) -> Result<Problem> {
                 .fold(error, |error, name| error.help(format!("did you mean `{name}`?")))
         })
     };
-    problem.nets = read_nets(nets, find)?;
+    let nets = read_nets(nets, find, &problem.blocks, observer)?;
+    problem.nets = nets.iter().map(|pins| pins.iter().map(|pin| pin.0)).collect();
+    if nets.items().iter().any(|pin| pin.1 != CENTRE) {
+        problem.offsets = nets.items().iter().map(|pin| pin.1).collect();
+    }
     for line in lines(places)? {
         let [_, x, y, ref rest @ ..] = line.words[..] else {
             return Err(line.error("a name needs its x and y"));
@@ -106,8 +114,7 @@ pub fn read(blocks: File, nets: File, places: File) -> Result<Problem> {
             Pin::Terminal(terminal) => problem.terminals[terminal].1 = point,
             Pin::Block(block) if rest.iter().any(|word| word.to_uppercase().contains("FIXED")) => {
                 let block = &mut problem.blocks[block];
-                let hard = Block::hard(block.name.clone(), fixed_size(block, &line, rest)?);
-                *block = Block { fixed: Some(point), ..hard };
+                *block = fixed_block(block, point, &line, rest)?;
             }
             Pin::Block(_) => {}
         }
@@ -119,18 +126,24 @@ pub fn read(blocks: File, nets: File, places: File) -> Result<Problem> {
     Ok(problem)
 }
 
-/// By the line's `DIMS`, or else by its orientation. A soft block is then as square as it can be.
-fn fixed_size(block: &Block, line: &Line, words: &[&str]) -> Result<[f64; 2]> {
+/// Its size is the line's `DIMS`, or else follows from its orientation.
+fn fixed_block(block: &Block, corner: [f64; 2], line: &Line, words: &[&str]) -> Result<Block> {
     let words = words.iter().flat_map(|word| word.split(['=', '(', ',', ')', ':']));
     let words = words.filter(|word| !word.is_empty()).collect_vec();
-    if let Some(at) = words.iter().position(|&word| word == "DIMS") {
-        let side =
-            |at: usize, what| line.positive(line.number(words.get(at).unwrap_or(&""))?, what);
-        return Ok([side(at + 1, "width")?, side(at + 2, "height")?]);
-    }
-    let [width, height] = block.size_near(block.area.sqrt(), [f64::INFINITY; 2]);
-    let is_turned = words.iter().any(|word| ["E", "W", "FE", "FW"].contains(word));
-    Ok(if is_turned { [height, width] } else { [width, height] })
+    let orientation = words.iter().find_map(|word| Orientation::named(word)).unwrap_or_default();
+    let side = |at: usize, what| line.positive(line.number(words.get(at).unwrap_or(&""))?, what);
+    let [width, height] = upright_size(block);
+    let size = match words.iter().position(|&word| word == "DIMS") {
+        Some(at) => [side(at + 1, "width")?, side(at + 2, "height")?],
+        None if orientation.swaps_sides() => [height, width],
+        None => [width, height],
+    };
+    Ok(Block { fixed: Some(corner), orientation, ..Block::hard(block.name.clone(), size) })
+}
+
+/// A soft block is as square as it can be.
+fn upright_size(block: &Block) -> [f64; 2] {
+    block.size_near(block.area.sqrt(), [f64::INFINITY; 2])
 }
 
 fn read_blocks<'a>(file: File<'a>, problem: &mut Problem) -> Result<FxHashMap<&'a str, Pin>> {
@@ -211,15 +224,28 @@ fn read_block(line: &Line, kind: Option<&str>) -> Result<Block> {
     }
 }
 
-fn read_nets(file: File, find: impl Fn(&Line) -> Result<Pin>) -> Result<Csr<Pin>> {
-    let mut nets: Vec<(Line, usize, Vec<Pin>)> = Vec::new();
+fn read_nets(
+    file: File,
+    find: impl Fn(&Line) -> Result<Pin>,
+    blocks: &[Block],
+    observer: &dyn Observer,
+) -> Result<Csr<(Pin, Offset)>> {
+    let mut unreadable = Vec::new();
+    let mut read_pin = |line: &Line| -> Result<(Pin, Offset)> {
+        let pin = find(line)?;
+        let Pin::Block(block) = pin else { return Ok((pin, CENTRE)) };
+        let offset = read_offset(line, &blocks[block]);
+        unreadable.extend(offset.is_none().then_some(line.number));
+        Ok((pin, offset.unwrap_or(CENTRE)))
+    };
+    let mut nets: Vec<(Line, usize, Vec<_>)> = Vec::new();
     let mut total = None;
     for line in lines(file)? {
         match (line.count()?, nets.last_mut()) {
             (Some((key, degree)), _) if key == "NetDegree" => nets.push((line, degree, Vec::new())),
             (Some((key, count)), _) if key == "NumNets" => total = Some((line, count)),
             (Some(_), _) => {}
-            (None, Some((.., pins))) => pins.push(find(&line)?),
+            (None, Some((.., pins))) => pins.push(read_pin(&line)?),
             (None, None) => return Err(line.error("a pin stands before the first `NetDegree`")),
         }
     }
@@ -229,17 +255,43 @@ fn read_nets(file: File, find: impl Fn(&Line) -> Result<Pin>) -> Result<Csr<Pin>
     if let Some((line, count)) = total {
         line.require_count(count, nets.len(), "net")?;
     }
-    let distinct =
-        nets.into_iter().map(|(.., pins)| pins.into_iter().sorted().dedup().collect_vec());
-    Ok(distinct.filter(|pins| pins.len() > 1).collect())
+    if let Some(first) = unreadable.first() {
+        observer.warning(&format!(
+            "{}:{first}: this offset cannot be read, so the pin is at its block's centre ({} in all)\n  \
+             help: write it as in `NAME B : %-50 %12.5`",
+            file.0,
+            text::counted(unreadable.len(), "pin"),
+        ));
+    }
+    let order = |&(pin, offset): &(Pin, Offset)| (pin, offset.map(f64::to_bits));
+    let distinct = |pins: Vec<_>| pins.into_iter().sorted_by_key(order).dedup().collect_vec();
+    Ok(nets.into_iter().map(|(.., pins)| distinct(pins)).filter(|pins| pins.len() > 1).collect())
+}
+
+/// From `NAME B : %X %Y`. Without the `%` they are lengths, as in Bookshelf files for placement.
+fn read_offset(line: &Line, block: &Block) -> Option<Offset> {
+    let rest = line.words[1..].join(" ");
+    let Some((_, numbers)) = rest.split_once(':') else { return Some(CENTRE) };
+    let words: [&str; 2] = numbers.split(':').next()?.split_whitespace().collect_array()?;
+    let size = upright_size(block);
+    let share = |axis: usize| {
+        let whole = if words[axis].contains('%') { 100.0 } else { size[axis] };
+        // Adding zero makes one number of 0 and -0.
+        Some(line.number(words[axis].trim_matches('%')).ok()? / whole + 0.0)
+    };
+    Some([share(0)?, share(1)?])
 }
 
 pub fn write(problem: &Problem, plots: &[Plot]) -> String {
     let mut text = String::from("UCLA pl 1.0\n\n");
-    for (block, Plot { corner: [x, y], size: [width, height] }) in problem.blocks.iter().zip(plots)
-    {
-        let mark = if block.fixed.is_some() { " /FIXED" } else { "" };
-        let _ = writeln!(text, "{} {x} {y} DIMS = ({width}, {height}){mark}", block.name);
+    for (block, plot) in problem.blocks.iter().zip(plots) {
+        let Plot { corner: [x, y], size: [width, height] } = plot;
+        let _ = write!(text, "{} {x} {y} DIMS = ({width}, {height})", block.name);
+        // Only pins off the centre tell the ways to lie apart.
+        if !problem.offsets.is_empty() {
+            let _ = write!(text, " : {}", block.orientation_in(plot).name());
+        }
+        text += if block.fixed.is_some() { " /FIXED\n" } else { "\n" };
     }
     for (name, [x, y]) in &problem.terminals {
         let _ = writeln!(text, "{name} {x} {y}");

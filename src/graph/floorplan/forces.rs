@@ -2,6 +2,7 @@
 //!
 //! The paper sets its timing curves by hand. Here the number of steps follows the number of blocks,
 //! the temperatures follow the outline and the mean block, and the areas say which blocks are tiny.
+//! Springs join the centres of blocks, wherever their pins are.
 
 use itertools::Itertools;
 use rand::RngExt;
@@ -108,11 +109,11 @@ impl<'a> System<'a> {
         let mut connect =
             |a: usize, b: usize, weight: f64| springs.extend([(a, (b, weight)), (b, (a, weight))]);
         for net in problem.nets.iter() {
-            let vertices = net.iter().map(|&pin| problem.vertex(pin));
-            let pins = net.len() as f64;
-            let weight = 1.0 / (net.len() as f64 - 1.0);
-            if net.len() <= 3 {
-                for [a, b] in vertices.array_combinations() {
+            let vertices = net.iter().map(|&pin| problem.vertex(pin)).dedup().collect_vec();
+            let pins = vertices.len() as f64;
+            let weight = 1.0 / (pins - 1.0);
+            if vertices.len() <= 3 {
+                for [a, b] in vertices.into_iter().array_combinations() {
                     connect(a, b, weight);
                 }
             } else {

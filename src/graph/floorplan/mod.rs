@@ -8,6 +8,7 @@ mod anneal;
 mod bins;
 pub mod bookshelf;
 mod forces;
+mod orientation;
 mod pack;
 mod problem;
 mod separate;

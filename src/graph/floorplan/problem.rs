@@ -1,11 +1,16 @@
 //! Blocks, nets and an outline, and the judge of a floorplan.
 
 use super::bins::Bins;
+use super::orientation::Orientation;
 use crate::base::csr::Csr;
 use crate::base::error::{Error, Result};
 
 /// What rounding may add to a length or an area, as a share of it.
 pub const ROUNDING: f64 = 1e-10;
+
+/// From the centre of an upright block to a pin, in shares of the block's width and height.
+pub type Offset = [f64; 2];
+pub const CENTRE: Offset = [0.0; 2];
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -13,7 +18,10 @@ pub struct Problem {
     pub outline: [f64; 2],
     pub blocks: Vec<Block>,
     pub terminals: Vec<(String, [f64; 2])>,
+    /// The pins that a net has on one block follow each other.
     pub nets: Csr<Pin>,
+    /// One for each item of `nets`, or none if all pins are at centres.
+    pub offsets: Vec<Offset>,
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +35,8 @@ pub struct Block {
     pub may_turn: bool,
     /// The lower left corner of a block that may not move. Such a block is hard.
     pub fixed: Option<[f64; 2]>,
+    /// That of a fixed block, whose width and height are already those of it.
+    pub orientation: Orientation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,7 +102,15 @@ impl Block {
     /// `aspects` are the least and the greatest width over height.
     pub fn soft(name: String, area: f64, aspects: [f64; 2]) -> Self {
         let widths = aspects.map(|aspect| (area * aspect).sqrt());
-        Self { name, area, widths, height: None, may_turn: false, fixed: None }
+        Self {
+            name,
+            area,
+            widths,
+            height: None,
+            may_turn: false,
+            fixed: None,
+            orientation: Orientation::default(),
+        }
     }
 
     pub fn hard(name: String, [width, height]: [f64; 2]) -> Self {
@@ -116,6 +134,20 @@ impl Block {
         let turned = [height, least];
         let is_better = (wanted - height).abs() < (wanted - least).abs() || !fits(upright);
         if self.may_turn && fits(turned) && is_better { turned } else { upright }
+    }
+
+    /// A block that may turn does so to the right.
+    #[inline(always)]
+    pub fn orientation_in(&self, plot: &Plot) -> Orientation {
+        let is_turned = self.may_turn && self.height.is_some() && plot.size[0] != self.widths[0];
+        if is_turned { Orientation::EAST } else { self.orientation }
+    }
+
+    #[inline(always)]
+    pub fn pin_position(&self, plot: &Plot, offset: Offset) -> [f64; 2] {
+        let centre = plot.centre();
+        let offset = self.orientation_in(plot).apply(offset);
+        [0, 1].map(|axis| centre[axis] + offset[axis] * plot.size[axis])
     }
 
     fn allows(&self, [width, height]: [f64; 2]) -> bool {
@@ -151,13 +183,18 @@ impl Problem {
         (self.area() / self.blocks.len().max(1) as f64).sqrt()
     }
 
-    /// The half-perimeter wirelength (HPWL) of all nets, between the centres of blocks.
+    pub fn pins_of(&self, net: usize) -> impl Iterator<Item = (Pin, Offset)> {
+        let offset = |item: usize| self.offsets.get(item).copied().unwrap_or(CENTRE);
+        self.nets.range(net).map(move |item| (self.nets.items()[item], offset(item)))
+    }
+
+    /// The half-perimeter wirelength (HPWL) of all nets, between their pins.
     pub fn wirelength(&self, plots: &[Plot]) -> f64 {
-        let point = |pin: &Pin| match *pin {
-            Pin::Block(block) => plots[block].centre(),
+        let point = |(pin, offset)| match pin {
+            Pin::Block(block) => self.blocks[block].pin_position(&plots[block], offset),
             Pin::Terminal(terminal) => self.terminals[terminal].1,
         };
-        self.nets.iter().fold(0.0, |sum, net| sum + hpwl(net.iter().map(point)))
+        (0..self.nets.len()).fold(0.0, |sum, net| sum + hpwl(self.pins_of(net).map(point)))
     }
 
     /// The area in which two blocks overlap, summed over the pairs, as a share of the outline.

@@ -12,8 +12,13 @@ fn problem_of(blocks: Vec<Block>, cover: f64) -> Problem {
     let others =
         [(0..count).step_by(2).map(Pin::Block).collect(), vec![Pin::Block(0), Pin::Terminal(0)]];
     let nets = ring.chain(others).filter(|net| net.len() > 1).collect();
-    let mut problem =
-        Problem { outline: [0.0; 2], blocks, terminals: vec![("pad".into(), [0.0; 2])], nets };
+    let mut problem = Problem {
+        outline: [0.0; 2],
+        blocks,
+        terminals: vec![("pad".into(), [0.0; 2])],
+        nets,
+        offsets: Vec::new(),
+    };
     problem.outline = [(problem.area() / cover).sqrt(); 2];
     problem
 }
@@ -143,4 +148,71 @@ fn thousands_of_hard_blocks_can_always_be_packed() {
     let problem = problem_of((0..3000).map(|k| Block::hard(String::new(), size(k))).collect(), 0.9);
     let mut packings = pack::packings(&problem).flatten();
     assert_legal(&problem, &packings.find(|plots| problem.fault_in(plots).is_none()).unwrap());
+}
+
+/// A block `a` of 8 by 4, a soft block `s`, and a terminal `p`.
+fn with_pins(nets: &str, places: &str) -> Problem {
+    let blocks = "a hardrectilinear 4 (0, 0) (0, 4) (8, 4) (8, 0)\n\
+                  s softrectangular 16 0.25 4\np terminal";
+    bookshelf::read(("blocks", blocks), ("nets", nets), ("pl", places), &()).unwrap()
+}
+
+#[test]
+fn wires_end_at_the_pins() {
+    let plots = [
+        Plot { corner: [10.0, 20.0], size: [8.0, 4.0] },
+        Plot { corner: [0.0, 1.0], size: [2.0, 8.0] },
+    ];
+    for (pins, length) in [
+        ("a B\np B", 14.0 + 22.0),
+        ("a B : %-50 %25\np B : %50 %50", 10.0 + 23.0),
+        ("a B : -4 1\np B", 10.0 + 23.0),
+        ("s B :%50 %-50\np B", 2.0 + 1.0),
+        ("a B : %-50 %0\na B : %50 %50", 8.0 + 2.0),
+        ("a B : %left %0\np B", 14.0 + 22.0),
+    ] {
+        let problem = with_pins(&format!("NetDegree : 2\n{pins}"), "p 0 0");
+        assert_eq!(problem.wirelength(&plots), length, "{pins}");
+    }
+}
+
+#[test]
+fn pins_turn_and_flip_with_their_block() {
+    let nets = "NetDegree : 2\na B : %50 %25\np B";
+    for (name, position) in [
+        ("N", [8.0, 3.0]),
+        ("W", [1.0, 8.0]),
+        ("S", [0.0, 1.0]),
+        ("E", [3.0, 0.0]),
+        ("FN", [0.0, 3.0]),
+        ("FW", [3.0, 8.0]),
+        ("FS", [8.0, 1.0]),
+        ("FE", [1.0, 0.0]),
+    ] {
+        let problem = with_pins(nets, &format!("p 0 0\na 0 0 : {name} /FIXED"));
+        let block = &problem.blocks[0];
+        let plot = Plot { corner: [0.0; 2], size: [block.widths[0], block.height.unwrap()] };
+        assert_eq!(block.pin_position(&plot, problem.offsets[0]), position, "{name}");
+        assert_mentions_orientation(&problem, plot, name);
+    }
+    let mut problem = with_pins(nets, "p 0 0");
+    problem.blocks[0].may_turn = true;
+    let turned = Plot { corner: [0.0; 2], size: [4.0, 8.0] };
+    assert_eq!(problem.blocks[0].pin_position(&turned, problem.offsets[0]), [3.0, 0.0]);
+    assert_mentions_orientation(&problem, turned, "E");
+}
+
+fn assert_mentions_orientation(problem: &Problem, plot: Plot, name: &str) {
+    let written = bookshelf::write(problem, &[plot]);
+    assert!(written.contains(&format!(") : {name}")), "{written}");
+}
+
+#[test]
+fn blocks_meet_at_the_sides_that_have_the_pins() {
+    for [x, y] in [[50, 0], [-50, 0], [0, 50], [0, -50]] {
+        let nets = format!("NetDegree : 2\na B : %{x} %{y}\ns B : %{} %{}", -x, -y);
+        let problem = Problem { outline: [30.0; 2], ..with_pins(&nets, "p 0 0") };
+        let length = plan(&problem, 1).unwrap().wirelength;
+        assert!(length < 0.5, "{x} {y}: {length}");
+    }
 }
