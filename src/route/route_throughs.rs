@@ -1,4 +1,4 @@
-//! Adds a LUT where a global network can reach a sink only through one.
+//! Adds a LUT where a global network, or the status of a PLL, can reach a sink only through one.
 //!
 //! No network reaches a pad's data or the inputs of a PLL or a buffer, and only the odd ones reach
 //! enables. Any reaches a data input, but by one of a tile's four taps.
@@ -12,7 +12,7 @@ use crate::base::numeric::squared_distance;
 use crate::design::{
     Block, Cell, CellKind, Design, LogicCell, Lut, NetId, Pin, Placement, Port, Wiring,
 };
-use crate::device::{Grid, Resource, Site, Tile};
+use crate::device::{CELLS_PER_TILE, Grid, Resource, Site, Tile};
 
 /// Each tap reaches only half of the pins. With two for each network, any pin can have either.
 const TAPPED_NETWORKS: usize = 2;
@@ -28,6 +28,7 @@ struct Stranded {
 }
 
 pub fn add(design: &mut Design, placement: &mut Placement) -> Result<()> {
+    lead_out_of_corners(design, placement);
     let wiring = Wiring::of(design);
     let mut taps = Taps::new(design.device.die());
     let globals = design.nets.keys().filter(|&net| wiring.is_global(net));
@@ -47,6 +48,29 @@ pub fn add(design: &mut Design, placement: &mut Placement) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// A PLL's LOCK and SDO reach only one corner tile. frazil's packer puts a LUT there, but nextpnr
+/// may leave that to the router.
+fn lead_out_of_corners(design: &mut Design, placement: &mut Placement) {
+    let mut exits = Vec::new();
+    for pll in design.cells_of(Resource::Pll) {
+        let cell = &design.cells[pll];
+        let corner = |port| design.device.die().exit_of_port(placement[pll], cell.port_name(port));
+        exits.extend(cell.outputs().filter_map(|(port, net)| Some((net, corner(port)?))));
+    }
+    for (net, corner) in exits {
+        let wiring = Wiring::of(design);
+        let is_outside = |pin: &Pin| placement[pin.cell].tile != corner;
+        let sinks = wiring.sinks(net).iter().copied().filter(is_outside).collect_vec();
+        let mut sites = (0..CELLS_PER_TILE).map(|slot| Site::logic(corner, slot));
+        if !sinks.is_empty()
+            && let Some(site) = sites.find(|site| !placement.iter().contains(site))
+        {
+            placement.push(site);
+            pass_through(design, net, &sinks);
+        }
+    }
 }
 
 /// The sinks that are left come in the order of their sites.

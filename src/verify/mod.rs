@@ -50,7 +50,7 @@ pub fn verify(placed: &Netlist, device: Device) -> Result<Verdict> {
     dsps::check(&nets, device, &mut violations);
     globals::check(&layout, &nets, device.die(), &mut violations);
     pads::check_pairs(&layout, &mut violations);
-    plls::check(&layout, &nets, device.die(), &mut violations);
+    plls::check(&layout, &nets, &placed.wires, device.die(), &mut violations);
     violations.into_result(device)?;
 
     let mut used = BTreeMap::new();

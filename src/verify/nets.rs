@@ -74,6 +74,14 @@ impl<'a> Nets<'a> {
         drivers.zip(self.sinks.iter().copied())
     }
 
+    pub fn drivers(&self) -> impl Iterator<Item = Terminal<'a>> {
+        self.drivers.iter().copied()
+    }
+
+    pub fn sinks_of(&self, net: u32) -> impl Iterator<Item = Terminal<'a>> {
+        self.sinks.iter().copied().filter(move |sink| sink.net == net)
+    }
+
     pub fn is_global(&self, net: u32) -> bool {
         let driver = self.driver_of_net.get(&net).map(|&index| &self.drivers[index as usize]);
         driver.is_some_and(|driver| driver.is_on(Resource::GlobalBuffer))

@@ -2,21 +2,42 @@
 
 use super::Violations;
 use super::layout::{Layout, Placed};
-use super::nets::Nets;
-use crate::device::{Die, Resource};
+use super::nets::{Nets, Terminal};
+use crate::device::{CELLS_PER_TILE, Die, Resource, Site, Tile};
+use crate::netlist::{Bit, Wire};
 
-pub fn check(layout: &Layout, nets: &Nets, die: &Die, violations: &mut Violations) {
+pub fn check(layout: &Layout, nets: &Nets, wires: &[Wire], die: &Die, violations: &mut Violations) {
     for pll in layout.of_resource(Resource::Pll) {
         check_pads(pll, layout, die, violations);
     }
-    for (driver, sink) in nets.arcs() {
-        // nextpnr leaves SDO to its router, which fails if it cannot get there.
-        if let Some(lock) = driver.filter(|it| it.is_on(Resource::Pll) && it.port == "LOCK")
-            && die.exit_of_port(lock.owner.site, lock.port) != Some(sink.owner.site.tile)
-        {
-            violations.add(format!("{lock} feeds {sink}"), "it reaches only one corner tile");
+    // nextpnr leaves SDO to its router, which fails if it cannot get there.
+    for lock in nets.drivers().filter(|it| it.is_on(Resource::Pll) && it.port == "LOCK") {
+        let corner = die.exit_of_port(lock.owner.site, lock.port);
+        if corner.is_some_and(|corner| has_route_through(lock, corner, layout, wires)) {
+            continue;
+        }
+        for sink in nets.sinks_of(lock.net).filter(|sink| Some(sink.owner.site.tile) != corner) {
+            let rule = "it reaches only one corner tile, where a LUT must pass it on";
+            violations.add(format!("{lock} feeds {sink}"), rule);
         }
     }
+}
+
+/// Whether the LUT of an empty site in the corner passes `lock` on, which nextpnr writes as a part
+/// of the route and not as a cell. A placement by frazil always has the cell.
+fn has_route_through(lock: Terminal, corner: Tile, layout: &Layout, wires: &[Wire]) -> bool {
+    let own = wires.iter().filter(|wire| wire.bits[..] == [Bit::Net(lock.net)]);
+    let mut routes = own.filter_map(|wire| wire.attributes.text("ROUTING"));
+    let route = routes.find(|route| !route.trim().is_empty());
+    let passes_on = |slot: u8| match route {
+        Some(route) => {
+            let output = format!("X{}/Y{}/lutff_{slot}:out", corner.x, corner.y);
+            route.split(';').any(|wire| wire == output)
+        }
+        None => lock.owner.cell.attributes.text("NEXTPNR_BEL").is_some(),
+    };
+    let sites = (0..CELLS_PER_TILE).map(|slot| Site::logic(corner, slot));
+    sites.filter(|&site| layout.at(site).is_none()).any(|site| passes_on(site.index))
 }
 
 fn check_pads(pll: Placed, layout: &Layout, die: &Die, violations: &mut Violations) {

@@ -75,7 +75,8 @@ impl Fixture {
 }
 
 fn connect(cell: &mut Cell, port: &str, bit: Option<Bit>) {
-    let is_output = matches!(port, "O" | "LO" | "COUT" | "D_IN_0" | "GLOBAL_BUFFER_OUTPUT");
+    let is_output =
+        matches!(port, "O" | "LO" | "COUT" | "D_IN_0" | "GLOBAL_BUFFER_OUTPUT" | "LOCK");
     let direction = Some(if is_output { Direction::Output } else { Direction::Input });
     let bits = bit.into_iter().collect();
     cell.connections.retain(|connection| connection.port != port);
@@ -238,6 +239,34 @@ fn an_lvds_input_takes_io0_and_leaves_io1_empty() {
         ("pair X0/Y12/io1", &["`pair`", "io0"]),
         ("extra X0/Y12/io1 PIN_TYPE=000001", &["`extra`", "`pair`", "both pads"]),
     ]);
+}
+
+#[test]
+fn a_lock_leaves_its_corner_only_through_a_lut() {
+    const REFUSAL: [&str; 2] = ["LOCK of `pll`", "corner"];
+    let read_at = |site: &str| {
+        let fixture = Fixture::legal().with("pll X6/Y0/pll_3 PLLTYPE=011 LOCK:30");
+        fixture.with(&format!("reader {site} I0:30"))
+    };
+    read_at("X1/Y1/lc3").verdict();
+    read_at("X5/Y5/lc0").is_refused_with(&REFUSAL);
+
+    let by_nextpnr = |route: &str| {
+        let mut fixture = read_at("X5/Y5/lc0");
+        fixture.cell("pll").attributes.set("NEXTPNR_BEL", Value::text("X6/Y0/pll_3"));
+        let mut wire = Wire { bits: [Bit::Net(30)].into_iter().collect(), ..Default::default() };
+        wire.attributes.set("ROUTING", Value::text(route));
+        fixture.0.wires.push(wire);
+        fixture
+    };
+    let through = |lut: &str| by_nextpnr(&format!("X1/Y1/neigh_op_bnl_1;;1;{lut}:out;pip;1"));
+    through("X1/Y1/lutff_6").verdict();
+    through("X1/Y1/lutff_7").is_refused_with(&REFUSAL);
+    through("X2/Y1/lutff_6").is_refused_with(&REFUSAL);
+
+    by_nextpnr(" ").verdict();
+    let fill = |fixture: Fixture, slot| fixture.with(&format!("filler{slot} X1/Y1/lc{slot}"));
+    (3..7).fold(by_nextpnr(" "), fill).is_refused_with(&REFUSAL);
 }
 
 #[test]

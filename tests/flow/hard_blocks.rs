@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use crate::support::netlist::{bit, cells, entries, kind, site, top_mut};
+use crate::support::netlist::{bit, cells, cells_mut, entries, kind, site, top_mut};
 use crate::support::verilog::{OFF_THE_PLL, PINS, UP5K, design, pll, registers};
 use crate::support::workspace::{BITSTREAM, INPUT, PLACED, Workspace};
 use crate::support::{NEXTPNR, assert_mentions, test_each};
@@ -106,6 +106,23 @@ fn with_pll(target: &str, pins: &str, instance: String, second_clock: &str) -> W
     let workspace = design(target, pins, "", &body);
     workspace.write("design.pcf", &(workspace.read("design.pcf") + "set_frequency clk 16\n"));
     workspace
+}
+
+#[test]
+fn a_lock_that_nextpnr_routes_through_the_corner_is_checked_timed_and_routed() {
+    let instance = pll("CORE", "", ".PLLOUTCORE(p), .LOCK(lock)");
+    let workspace = with_pll("--hx1k --package tq144", "clk 21, a 1, b 2, y 3, z 4", instance, "p");
+    workspace.nextpnr(NEXTPNR, "--no-route --write moved.json").succeeds();
+    // Its placer `static` moves the reader out of the corner, but only in larger designs.
+    workspace.edit_json("moved.json", |netlist| {
+        let reader = cells_mut(netlist).find(|cell| site(cell) == "X1/Y1/lc0").unwrap();
+        reader["attributes"]["NEXTPNR_BEL"] = "X8/Y8/lc0".into();
+    });
+    workspace.frazil("route moved.json --asc ours.asc").succeeds();
+    let only_route = "--hx1k --json moved.json --no-pack --no-place --write routed.json";
+    workspace.run(NEXTPNR, only_route.split(' ')).succeeds();
+    workspace.frazil("check routed.json").succeeds();
+    workspace.frazil("timing routed.json").succeeds();
 }
 
 fn oscillators(target: &str, attribute: &str) -> Workspace {
