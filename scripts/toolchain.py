@@ -30,6 +30,7 @@ PYPI_VERSIONS = {
     "migen": "0.10.0",
     "litex": "2024.12",
     "litex-boards": "2023.12",
+    "edalize": "0.6.8",
 }
 # Older versions abort on a placed netlist that has a carry chain.
 OLDEST_ROUTER = (0, 7)

@@ -1,4 +1,4 @@
-//! The examples in `examples/flows/`, with the real Amaranth, LiteX and make, and no nextpnr.
+//! The examples in `examples/flows/`, with the real Amaranth, LiteX, edalize and make, and no nextpnr.
 
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -69,13 +69,31 @@ fn litex_builds_for_the_icebreaker() {
     assert_is_bitstream(&workspace, "build/gateware/icebreaker.bin");
 }
 
-#[test]
-fn a_plain_makefile_builds() {
+/// With the counter as `top.v` and `top.pcf`.
+fn with_counter() -> Workspace {
     let workspace = Workspace::empty();
     for ending in ["v", "pcf"] {
         let counter = project_path(&format!("verilog/counter.{ending}"));
         fs::copy(counter, workspace.path(&format!("top.{ending}"))).unwrap();
     }
+    workspace
+}
+
+#[test]
+fn edalize_builds_for_the_icestick() {
+    let workspace = with_counter();
+    let path = path_without_nextpnr(&workspace);
+    symlink(FRAZIL_ICE40, workspace.path("bin/nextpnr-ice40")).unwrap();
+    workspace.run("env", [&path, &python(), &example("with_edalize.py"), "counter"]).succeeds();
+    let log = workspace.read("build/next.log");
+    assert_mentions(&log, &[OWN_FLOW, "meets its target of 12 MHz", "PASS at 12.00"]);
+    assert!(!log.contains("Warning"), "{log}");
+    assert_is_bitstream(&workspace, "build/top.bin");
+}
+
+#[test]
+fn a_plain_makefile_builds() {
+    let workspace = with_counter();
     let path = path_without_nextpnr(&workspace);
     let log = workspace
         .run("env", [&path, "make", "-f", &example("Makefile"), &format!("NEXTPNR={FRAZIL_ICE40}")])
