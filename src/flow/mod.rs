@@ -154,6 +154,7 @@ fn conclude(
         placement,
         history: monitor.into_history(),
         routed_timing: None,
+        routing: None,
     })
 }
 
@@ -195,6 +196,7 @@ pub fn check(
         placement,
         history: History::default(),
         routed_timing: None,
+        routing: None,
     })
 }
 

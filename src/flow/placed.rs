@@ -25,6 +25,8 @@ pub struct Placed {
     pub(crate) history: History,
     /// That of its routes, if it has been routed.
     pub(super) routed_timing: Option<Arc<Analysis>>,
+    /// The routes themselves, for the page.
+    pub(super) routing: Option<Arc<Routing>>,
 }
 
 impl Placed {
@@ -82,7 +84,8 @@ impl Placed {
 
     pub(crate) fn sheet(&self, label: String) -> Sheet<'_> {
         let Self { design, placement, history, .. } = self;
-        Sheet { label, design, placement, history, timing: self.timing() }
+        let routing = self.routing.as_deref();
+        Sheet { label, design, placement, routing, history, timing: self.timing() }
     }
 
     /// That of its routes, or else the estimate.

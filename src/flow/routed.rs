@@ -106,13 +106,15 @@ pub fn route(mut placed: Placed, seed: u64, observer: &dyn Observer) -> Result<R
     placed.report.stages.extend(monitor.stopwatch.times());
     placed.netlist = netlist;
     placed.routed_timing = Some(timing.clone());
+    let routing = Arc::new(routing);
+    placed.routing = Some(routing.clone());
     Ok(Routed { placed, routing, configuration, timing })
 }
 
 /// A routed design, and its bitstream.
 pub struct Routed {
     pub(super) placed: Placed,
-    routing: Routing,
+    routing: Arc<Routing>,
     configuration: Configuration,
     pub(crate) timing: Arc<Analysis>,
 }

@@ -2,7 +2,16 @@
 
 import assert from "node:assert/strict";
 
-import { example, extents, frazil, pictures, search, testPage } from "./support.js";
+import {
+  CRITICAL,
+  drawing,
+  example,
+  extents,
+  frazil,
+  pictures,
+  search,
+  testPage,
+} from "./support.js";
 
 const PAGE = "compare.html";
 const table = frazil(
@@ -45,6 +54,8 @@ testPage("the table is the terminal's, and the paths are the routed ones", PAGE,
     assert.match(table, new RegExp(`${placer} .* ${mhz}`));
     const summary = await page.textContent(`.summary >> nth=${index}`);
     assert.match(summary, /routed/);
+    assert.ok((await drawing(page, index)).lines[CRITICAL].length > 0);
+    assert.match(await page.textContent(`.lines >> nth=${index}`), /^Routed/);
     assert.ok(Math.abs(parseFloat(summary) - 1000 / mhz) < 0.02, `${summary} against ${mhz} MHz`);
   }
 });

@@ -78,3 +78,48 @@ export async function search(page, text) {
   await page.keyboard.type(text);
   await page.keyboard.press("Enter");
 }
+
+/** Repaints a die. Gives the lines and the filled boxes by colour, in tiles from the lower left. */
+export async function drawing(page, index = 0) {
+  await painted(page);
+  return page
+    .locator("canvas")
+    .nth(index)
+    .evaluate(async (canvas) => {
+      const { pitch, rows } = JSON.parse(document.getElementById("data").textContent).die;
+      const tileOf = (x, y) => [Math.floor(x / pitch), rows - 1 - Math.floor(y / pitch)];
+      const context = canvas.getContext("2d");
+      const [lines, boxes] = [{}, []];
+      const Plain = Path2D;
+      window.Path2D = class extends Plain {
+        lines = [];
+        moveTo(x, y) {
+          this.at = tileOf(x, y);
+        }
+        lineTo(x, y) {
+          if (this.at) this.lines.push([this.at, tileOf(x, y)]);
+          this.moveTo(x, y);
+        }
+      };
+      context.stroke = (path) => (lines[context.strokeStyle] ??= []).push(...path.lines);
+      context.fillRect = (x, y, width) =>
+        boxes.push({ tile: tileOf(x, y), isTile: width > 0.9 * pitch, colour: context.fillStyle });
+      // A die repaints when it loses the focus.
+      canvas.dispatchEvent(new Event("blur"));
+      await new Promise(requestAnimationFrame);
+      window.Path2D = Plain;
+      delete context.stroke;
+      delete context.fillRect;
+      return { lines, boxes };
+    });
+}
+
+/** Two of the light theme's colours. */
+export const [SELECTED, CRITICAL] = ["#c4006a", "#1b2128"];
+
+/** How often each value occurs. */
+export function tally(values) {
+  const counts = new Map();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return counts;
+}

@@ -174,6 +174,7 @@ impl Contest<'_> {
         let routing = bitstream::trace(&mut placed.design, &mut placed.placement, &configuration)?;
         let timing = Arc::new(Analysis::routed(&placed.design, &placed.placement, &routing));
         placed.routed_timing = Some(timing.clone());
+        placed.routing = Some(Arc::new(routing));
         let figures =
             routed_figures(&placed, &timing, [run.log.placing_time(), run.log.routing_time()]);
         Ok((placed, figures))

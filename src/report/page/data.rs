@@ -10,7 +10,9 @@ use serde::Serialize;
 
 use super::Sheet;
 use super::names::{Names, Numbering};
+use super::routes::Route;
 use super::sources;
+use super::wire_use::WireCounts;
 use crate::design::{ControlSet, Design, NetId, Pin, Wiring};
 use crate::place::history::{Curve, Frame, Moment, Places};
 use crate::report::congestion;
@@ -35,6 +37,8 @@ struct Die {
     rows: u8,
     pitch: u32,
     tiles: Vec<(&'static str, Plot)>,
+    /// Only if some placement is routed.
+    wires: Option<WireCounts>,
 }
 
 #[derive(Serialize)]
@@ -44,6 +48,9 @@ struct Placement<'a> {
     names: Vec<(usize, &'a str)>,
     cells: Vec<Cell>,
     nets: Vec<Net>,
+    /// One for each net, if it is routed.
+    routes: Option<Vec<Route>>,
+    used_wires: Option<WireCounts>,
     congestion: Vec<f32>,
     cuts: Cuts,
     fullest_cut: String,
@@ -98,11 +105,13 @@ impl<'a> Data<'a> {
         let placements = sheets.iter().map(|sheet| Placement::new(sheet, &mut lists)).collect();
         let lines = lists.lines.into_values();
         let places = lines.iter().map(Line::to_string);
+        let routed = sheets.iter().find(|sheet| sheet.routing.is_some());
         let die = sheets.first().map(|sheet| sheet.design.device.die()).map(|die| Die {
             columns: die.width,
             rows: die.height,
             pitch: PITCH,
             tiles: geometry::tiles(die).collect(),
+            wires: routed.map(|sheet| WireCounts::available(sheet.design.device.fabric())),
         });
         let sources = places.zip(sources::quote(&lines, source_folders)).collect();
         Self { die, placements, words: lists.words.into_values(), sources }
@@ -111,7 +120,7 @@ impl<'a> Data<'a> {
 
 impl<'a> Placement<'a> {
     fn new(sheet: &'a Sheet, Lists { words, lines }: &mut Lists<'a>) -> Self {
-        let Sheet { design, placement, .. } = *sheet;
+        let Sheet { design, placement, routing, .. } = *sheet;
         let wiring = Wiring::of(design);
         let timer = Timer::of_placement(design, placement);
         let origins = Origins::of(design, &wiring);
@@ -144,6 +153,8 @@ impl<'a> Placement<'a> {
                 wiring.sinks(id).iter().copied().map(&mut pin).collect(),
             )
         });
+        let route =
+            |(id, pips): (NetId, &Vec<_>)| Route::new(design, placement, pips, wiring.sinks(id));
         let demand = congestion::rudy(design, &wiring, placement);
         let cuts = Cuts::of(design, &wiring, placement);
         let (crossing, rest) = cuts.summary();
@@ -154,6 +165,8 @@ impl<'a> Placement<'a> {
             cuts,
             cells,
             nets: nets.collect(),
+            routes: routing.map(|routing| routing.iter_enumerated().map(route).collect()),
+            used_wires: routing.map(|routing| WireCounts::used(design.device.fabric(), routing)),
             names: names.shortened(),
             congestion: demand.iter().map(|wires| (wires * 10.0).round() / 10.0).collect(),
             clocks: clocks(sheet, &wiring, &timer),

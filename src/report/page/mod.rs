@@ -5,8 +5,10 @@
 
 mod data;
 mod names;
+mod routes;
 mod scripts;
 mod sources;
+mod wire_use;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -14,7 +16,7 @@ use std::sync::Arc;
 use askama::Template;
 
 use super::{Comparison, PathGroup, TimingReport};
-use crate::design::{Design, Placement};
+use crate::design::{Design, Placement, Routing};
 use crate::place::history::History;
 use crate::timing::Analysis;
 
@@ -23,6 +25,7 @@ pub struct Sheet<'a> {
     pub label: String,
     pub design: &'a Design,
     pub placement: &'a Placement,
+    pub routing: Option<&'a Routing>,
     pub history: &'a History,
     /// From its routes, or else by the estimate.
     pub timing: Arc<Analysis>,

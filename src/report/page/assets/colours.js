@@ -1,18 +1,10 @@
-// The colourings and their legends. The categories are Okabe and Ito's and the ramps are viridis
-// and ColorBrewer's OrRd, all of which colour-blind people can read.
+// The colourings and their legends. The ramps are viridis and ColorBrewer's OrRd, which
+// colour-blind people can read.
 
 import { element, extent, nanoseconds, swatch } from "page/dom.js";
+import { CATEGORIES } from "page/palette.js";
 import { state, update } from "page/store.js";
 
-export const CATEGORIES = [
-  "#0072b2",
-  "#e69f00",
-  "#009e73",
-  "#cc79a7",
-  "#56b4e9",
-  "#d55e00",
-  "#f0e442",
-];
 const OTHERS = "#8a949e";
 const VIRIDIS = [
   "#440154",
@@ -50,22 +42,21 @@ export function readTheme() {
     probe.style.color = `var(--${name})`;
     return [name, getComputedStyle(probe).color];
   };
-  const names = ["paper", "ink", "accent", "idle", "logic-tile", "io-tile", "block-tile"];
+  const names = ["paper", "ink", "accent", "route", "idle", "logic-tile", "io-tile", "block-tile"];
   const theme = Object.fromEntries(names.map(resolve));
   probe.remove();
   return { ...theme, isDark: parseInt(theme.paper.slice("rgb(".length)) < 128 };
 }
 
-/** The commonest keys get colours. `parentOf` gives a key to fall back on. */
-function byCategory(model, { keyOf, labelOf, parentOf = () => null, others, none }) {
+/** The commonest keys get colours. */
+function byCategory(model, { keyOf, labelOf, others, none }) {
   const counts = new Map();
   for (const key of model.placements.flatMap(({ cells }) => cells.map(keyOf))) {
     if (key !== null) counts.set(key, (counts.get(key) ?? 0) + 1);
   }
   const commonest = [...counts.keys()].sort((a, b) => counts.get(b) - counts.get(a));
   const chosen = commonest.slice(0, CATEGORIES.length);
-  const colourOfKey = (key) =>
-    key === null ? OTHERS : (CATEGORIES[chosen.indexOf(key)] ?? colourOfKey(parentOf(key)));
+  const colourOfKey = (key) => CATEGORIES[chosen.indexOf(key)] ?? OTHERS;
   const ofCell = (cell) => (keyOf(cell) === null ? state.theme.idle : colourOfKey(keyOf(cell)));
 
   const entries = chosen.map((key) => [colourOfKey(key), labelOf(key)]);
@@ -103,14 +94,44 @@ function byRamp([calm, alarming], title, show) {
   return { colourOf, legend };
 }
 
+/** Cells stay faintly in view over the colours of their tiles. */
+const veiled = () => "#80808038";
+
+function byEstimate(placements, title) {
+  const [, peak] = extent(placements.flatMap(({ congestion }) => congestion));
+  const { colourOf, legend } = byRamp([0, peak], title, (end) => end.toFixed(1));
+  const ofTile = ({ congestion }, tile) =>
+    congestion[tile] > 0 ? colourOf(congestion[tile]) : null;
+  return { ofTile, ofCell: veiled, legend };
+}
+
+/** `kind` is a list of `WireCounts`. A placement without routes has the estimate, on its own ramp. */
+function byWiresUsed({ die, placements }, kind, title) {
+  const share = ({ usedWires }, tile) => usedWires[kind][tile] / (die.wires[kind][tile] || 1);
+  const routed = placements.filter((placement) => placement.isRouted);
+  const shares = routed.flatMap((it) => die.wires[kind].map((_, tile) => share(it, tile)));
+  const percent = (end) => `${Math.round(100 * end)}%`;
+  const { colourOf, legend } = byRamp([0, extent(shares)[1]], title, percent);
+
+  const unrouted = placements.filter((placement) => !placement.isRouted);
+  const estimate = byEstimate(unrouted, "Without routes: wires expected in a tile, by estimate");
+  const ofTile = (placement, tile) => {
+    if (!placement.isRouted) return estimate.ofTile(placement, tile);
+    return share(placement, tile) > 0 ? colourOf(share(placement, tile)) : null;
+  };
+  return {
+    ofTile,
+    ofCell: veiled,
+    legend: [...legend, ...(unrouted.length > 0 ? estimate.legend : [])],
+  };
+}
+
 const COLOURINGS = {
-  module: (model) =>
-    byCategory(model, {
-      keyOf: (cell) => cell.module,
-      labelOf: (path) => path || "(top)",
-      parentOf: (path) => (path.includes(".") ? path.slice(0, path.lastIndexOf(".")) : null),
-      others: "other modules",
-    }),
+  module: (_, { modules, elements }) => ({
+    ofCell: (cell) => modules.colourOf(cell),
+    isLit: (cell) => modules.around(cell).includes(state.spotlight),
+    legend: elements,
+  }),
   controls: (model) =>
     byCategory(model, {
       keyOf: (cell) => cell.controls,
@@ -138,15 +159,17 @@ const COLOURINGS = {
       legend: slacks.length > 0 ? [...legend, untimed] : [untimed],
     };
   },
-  congestion(model) {
-    const [, peak] = extent(model.placements.flatMap(({ congestion }) => congestion));
-    const title = "Wires that the nets are expected to lay in a tile";
-    const { colourOf, legend } = byRamp([0, peak], title, (end) => end.toFixed(1));
-    return { ofTile: colourOf, ofCell: () => "#80808050", legend };
-  },
+  spans: (model) => byWiresUsed(model, "spans", "Share of a tile's span wires that the routes use"),
+  tracks: (model) =>
+    byWiresUsed(model, "tracks", "Share of a tile's local tracks that the routes use"),
+  congestion: ({ placements }) => byEstimate(placements, "Wires expected in a tile, by estimate"),
 };
 
-/** `ofCell` and, for some, `ofTile` give colours, and `legend` holds the elements that explain them. */
-export function makeColouring(model) {
-  return COLOURINGS[state.colouring](model);
+/**
+ * `ofCell` and, for some, `ofTile` give colours, `isLit` says whether a cell is in the spotlight,
+ * and `legend` holds the elements that explain them.
+ */
+export function makeColouring(model, moduleTree) {
+  const colouring = COLOURINGS[state.colouring](model, moduleTree);
+  return { isLit: (cell) => colouring.ofCell(cell) === state.spotlight, ...colouring };
 }

@@ -1,8 +1,8 @@
 // How much of the wire across each boundary of the die the nets need.
 
 import { curves } from "page/charts.js";
-import { CATEGORIES } from "page/colours.js";
 import { byId, element, swatch } from "page/dom.js";
+import { CATEGORIES } from "page/palette.js";
 
 export function startCuts({ placements }) {
   const colour = (index) => CATEGORIES[index % CATEGORIES.length];

@@ -1,7 +1,9 @@
 // A canvas with one placement, and the mouse and keys that move the shared view.
 
-import { element } from "page/dom.js";
+import { element, extent } from "page/dom.js";
+import { tileAt } from "page/model.js";
 import { Painter } from "page/painter.js";
+import { sinksReached } from "page/routes.js";
 import { state, update, watch } from "page/store.js";
 
 export const ZOOM_STEP = 1.5;
@@ -33,12 +35,23 @@ export function zoomBy(die, factor, anchor = [state.view.x, state.view.y]) {
   else look(die, { x: towards(x, anchor[0]), y: towards(y, anchor[1]), zoom });
 }
 
-/** Selects a cell or net, and brings it into view. */
+/** Selects a cell or net, and brings all of it into view. */
 export function reveal(die, item) {
   update({ selection: item });
-  const cell = item.type === "cell" ? item : (item.driver ?? item.sinks[0])?.cell;
-  const zoom = Math.max(state.view.zoom, die.rows / CLOSE, 1);
-  if (cell) look(die, { x: cell.centre[0], y: cell.centre[1], zoom });
+  const close = Math.max(state.view.zoom, die.rows / CLOSE, 1);
+  if (item.type === "cell") {
+    look(die, { x: item.centre[0], y: item.centre[1], zoom: close });
+    return;
+  }
+  const cells = [item.driver ?? [], sinksReached(item)].flat().map((pin) => pin.cell);
+  const points = [...cells, ...(item.route?.points ?? [])].map(({ centre }) => centre);
+  const [left, right] = extent(points.map(([x]) => x));
+  const [top, bottom] = extent(points.map(([, y]) => y));
+  const [width, height] = sizeOf(die);
+  const margin = 2 * die.pitch;
+  const fitting = Math.min(width / (right - left + margin), height / (bottom - top + margin));
+  if (fitting <= 1) showWholeDie(die);
+  else look(die, { x: (left + right) / 2, y: (top + bottom) / 2, zoom: Math.min(close, fitting) });
 }
 
 export class DieView {
@@ -48,13 +61,14 @@ export class DieView {
     this.canvas = element("canvas", { tabindex: 0, role: "application", "aria-label": label });
     this.painter = new Painter(this.canvas.getContext("2d"), die, placement);
     this.extent = element("small", { class: "extent" });
+    this.lines = element("p", { class: "note lines" });
     const caption = element(
       "figcaption",
       {},
       element("h3", { class: "clipped" }, placement.label),
       this.extent,
     );
-    this.figure = element("figure", {}, caption, this.canvas);
+    this.figure = element("figure", {}, caption, this.canvas, this.lines);
 
     this.followPointer();
     this.canvas.addEventListener("keydown", (event) => this.onKey(event));
@@ -104,12 +118,30 @@ export class DieView {
     this.painter.paint(pixel, window);
     if (canvas.matches(":focus-visible")) this.paintCrosshair();
     this.extent.textContent = this.describe(window);
+    this.lines.textContent = this.describeLines();
+  }
+
+  describeLines() {
+    if (this.painter.showsRoutes) return "Routed: lines follow the real wires.";
+    return this.painter.placement.isRouted
+      ? "Before routing: lines are straight."
+      : "No routes: lines are straight, and congestion is an estimate.";
+  }
+
+  /** The wires that are used in the tile at a point, where the routes are on show. */
+  describeTile(point) {
+    const tile = tileAt(this.die, point);
+    if (!tile || !this.painter.showsRoutes || this.die.wires.spans[tile.number] === 0) return "";
+    const { usedWires } = this.painter.placement;
+    const used = (kind) =>
+      `${usedWires[kind][tile.number]} of ${this.die.wires[kind][tile.number]}`;
+    return `X${tile.column}/Y${tile.row}: ${used("spans")} span wires, ${used("tracks")} local tracks`;
   }
 
   paintCrosshair() {
     const [{ x, y }, arm] = [state.view, 9 * this.pixel];
     const cross = new Path2D(`M${x - arm} ${y}h${2 * arm}M${x} ${y - arm}v${2 * arm}`);
-    this.painter.stroke(cross, state.theme.ink, 1);
+    this.painter.stroke(state.theme.ink, [cross, 1]);
   }
 
   describe([left, top, right, bottom]) {
@@ -131,7 +163,8 @@ export class DieView {
     });
     canvas.addEventListener("pointermove", (event) => {
       if (!grip) {
-        canvas.title = under(event)?.name ?? "";
+        const tile = this.describeTile(this.pointAt(event.offsetX, event.offsetY));
+        canvas.title = [under(event)?.name, tile].filter(Boolean).join("\n");
         return;
       }
       const [dx, dy] = [grip.x - event.clientX, grip.y - event.clientY];

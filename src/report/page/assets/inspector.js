@@ -38,16 +38,15 @@ function facts(pairs) {
   );
 }
 
+/** A fact about one placement, with its label if there are several. */
+function labelled(placements, { label }, text) {
+  return element("div", {}, text, placements.length > 1 ? element("small", {}, ` ${label}`) : null);
+}
+
 function describeCell({ die, placements }, cell) {
   const siteIn = (placement) => {
     const site = counterpart(cell, placement)?.site;
-    if (!site) return null;
-    return element(
-      "div",
-      {},
-      site,
-      placements.length > 1 ? element("small", {}, ` ${placement.label}`) : null,
-    );
+    return site ? labelled(placements, placement, site) : null;
   };
   const pins = cell.pins.toSorted((a, b) => a.port.localeCompare(b.port, "en", { numeric: true }));
   const connection = (pin) => {
@@ -68,7 +67,22 @@ function describeCell({ die, placements }, cell) {
   ];
 }
 
-function describeNet({ die }, net) {
+function describeRoute({ span4, span12, tracks }) {
+  const kinds = [
+    [span12, "span-12"],
+    [span4, "span-4"],
+    [tracks, tracks === 1 ? "local track" : "local tracks"],
+  ];
+  const used = kinds.filter(([count]) => count > 0).map((kind) => kind.join(" "));
+  return used.join(", ") || "dedicated wires only";
+}
+
+function describeNet({ die, placements }, net) {
+  const routeIn = (placement) => {
+    const route = counterpart(net, placement)?.route;
+    return route ? labelled(placements, placement, describeRoute(route)) : [];
+  };
+  const routes = placements.flatMap(routeIn);
   const end = ({ cell, port }) => [
     port,
     [linkTo(die, cell), element("small", {}, ` ${cell.site}`)],
@@ -77,6 +91,7 @@ function describeNet({ die }, net) {
   return [
     facts([
       ["Kind", net.isGlobal ? "net on a global network" : "net"],
+      ["Route", routes.length > 0 ? routes : null],
       ["Source", describeSource(net.source ?? net.driver?.cell.source)],
     ]),
     element("h3", {}, "Driver"),

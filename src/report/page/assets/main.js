@@ -6,6 +6,8 @@ import { DieView, ZOOM_STEP, showWholeDie, zoomBy } from "page/die.js";
 import { byId } from "page/dom.js";
 import { startInspector } from "page/inspector.js";
 import { readModel } from "page/model.js";
+import { ModuleTree } from "page/module-tree.js";
+import { Modules } from "page/modules.js";
 import { startSearch } from "page/search.js";
 import { startStages } from "page/stages.js";
 import { state, update, watch } from "page/store.js";
@@ -27,13 +29,18 @@ function startDies(model) {
   const views = placements.map((placement) => new DieView(die, placement));
   byId("dies").append(...views.map((view) => view.figure));
 
+  if (!placements.some((placement) => placement.isRouted)) {
+    document.querySelectorAll(".needs-routes").forEach((part) => part.remove());
+  }
+
+  const moduleTree = new ModuleTree(new Modules(placements));
   let colouring;
   watch(["colouring", "theme"], () => {
-    colouring = makeColouring(model);
+    colouring = makeColouring(model, moduleTree);
     byId("legend").replaceChildren(...colouring.legend);
   });
   watch(["colouring", "theme", "spotlight"], () => {
-    for (const entry of byId("legend").querySelectorAll("button")) {
+    for (const entry of byId("legend").querySelectorAll("button[value]")) {
       entry.setAttribute("aria-pressed", entry.value === state.spotlight);
     }
     views.forEach((view) => view.recolour(colouring));

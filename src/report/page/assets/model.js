@@ -1,5 +1,7 @@
 // Turns the tuples of `data.rs` into cells and nets that refer to each other.
 
+import { readRoute } from "page/routes.js";
+
 function expandNames(shortened) {
   let name = "";
   return shortened.map(([shared, rest]) => (name = name.slice(0, shared) + rest));
@@ -22,10 +24,10 @@ function foldCarries(hops) {
   return folded;
 }
 
-function readPlacement(raw, words, sources) {
+function readPlacement(raw, die, words, sources) {
   const names = expandNames(raw.names);
   const sourceAt = (line, isNear) => ({ place: sources[line][0], text: sources[line][1], isNear });
-  const placement = { ...raw };
+  const placement = { ...raw, isRouted: raw.routes !== null };
 
   placement.cells = raw.cells.map(
     ([name, kind, site, plot, module, controls, slack, source], index) => ({
@@ -44,18 +46,23 @@ function readPlacement(raw, words, sources) {
       pins: [],
     }),
   );
-  placement.nets = raw.nets.map(([name, line, isGlobal, driver, sinks]) => {
+  placement.nets = raw.nets.map(([name, line, isGlobal, driver, sinks], index) => {
     const source = line === null ? null : sourceAt(line, false);
-    const net = { type: "net", placement, name: names[name], source, isGlobal };
-    const connect = ([index, port]) => {
-      const pin = { net, cell: placement.cells[index], port: words[port] };
+    const route = placement.isRouted ? readRoute(raw.routes[index], die) : null;
+    const net = { type: "net", placement, name: names[name], source, isGlobal, route };
+    const connect = ([cell, port], end = null) => {
+      const pin = { net, cell: placement.cells[cell], port: words[port], end };
       pin.cell.pins.push(pin);
       return pin;
     };
-    return Object.assign(net, { driver: driver && connect(driver), sinks: sinks.map(connect) });
+    net.driver = driver && connect(driver);
+    net.sinks = sinks.map((sink, at) => connect(sink, route?.ends[at]));
+    return net;
   });
+  const sinkOf = ([net, cell]) => placement.nets[net]?.sinks.find((pin) => pin.cell.index === cell);
   placement.clocks = raw.clocks.map((clock) => ({
     ...clock,
+    sinks: clock.hops.slice(1).flatMap((hop) => sinkOf(hop) ?? []),
     hops: foldCarries(
       clock.hops.map(([net, cell, wire, logic]) => ({
         isCarry: placement.nets[net]?.driver?.port === "COUT",
@@ -73,7 +80,15 @@ function readPlacement(raw, words, sources) {
 
 export function readModel(text) {
   const { die, placements, words, sources } = JSON.parse(text);
-  return { die, placements: placements.map((raw) => readPlacement(raw, words, sources)) };
+  return { die, placements: placements.map((raw) => readPlacement(raw, die, words, sources)) };
+}
+
+/** The tile at a point of the die, and its number in the lists of tiles. */
+export function tileAt({ columns, rows, pitch }, [x, y]) {
+  const column = Math.floor(x / pitch);
+  const row = rows - 1 - Math.floor(y / pitch);
+  const isOnDie = column >= 0 && column < columns && row >= 0 && row < rows;
+  return isOnDie ? { column, row, number: row * columns + column } : null;
 }
 
 export function outputsOf(cell) {

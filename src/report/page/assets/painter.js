@@ -1,10 +1,14 @@
 // Paints one placement. All coordinates are the die's; the caller has set the transform.
 
-import { clockOf, counterpart, frameAt } from "page/model.js";
+import { clockOf, counterpart, frameAt, tileAt } from "page/model.js";
+import { routedLines, sinksReached, straightLines } from "page/routes.js";
 import { state } from "page/store.js";
 
 /** The width of a cell, in pixels, from which its name fits. */
 const NAMED_FROM = 84;
+/** The longer the wire, the wider its line, in pixels. */
+const WIDTHS = { direct: 1.3, span4: 2.4, span12: 4.2, global: 2 };
+const DIMMED = "#80808030";
 
 export class Painter {
   constructor(context, die, placement) {
@@ -14,15 +18,19 @@ export class Painter {
   /** Cells of one colour are painted together, which is what keeps a full die smooth. */
   recolour(colouring) {
     this.ofTile = colouring.ofTile;
-    this.groups = Map.groupBy(this.placement.cells, (cell) => {
-      const colour = colouring.ofCell(cell);
-      return state.spotlight === null || state.spotlight === colour ? colour : "#80808030";
-    });
+    this.groups = Map.groupBy(this.placement.cells, (cell) =>
+      state.spotlight === null || colouring.isLit(cell) ? colouring.ofCell(cell) : DIMMED,
+    );
   }
 
   /** Null for a cell that did not exist yet at the stage on show. */
   centreOf(cell) {
     return this.frame ? this.frame.centres[cell.index] : cell.centre;
+  }
+
+  /** The routes belong to the finished placement, and to no stage before it. */
+  get showsRoutes() {
+    return this.placement.isRouted && !this.frame;
   }
 
   plotOf(cell) {
@@ -33,21 +41,22 @@ export class Painter {
   /** `pixel` is the size of one on the die, and `window` the part of the die in view. */
   paint(pixel, window) {
     Object.assign(this, { pixel, frame: frameAt(this.placement, state.moment) });
-    this.paintTiles();
-    this.paintCells(window);
-    const clock = clockOf(this.placement, state.clock);
-    if (state.showsPath && clock) this.paintPath(clock.hops.map((hop) => hop.cell));
     const selected = counterpart(state.selection, this.placement);
+    this.paintTiles();
+    // Paler cells let the lines of a net stand out.
+    this.context.globalAlpha = selected?.type === "net" ? 0.4 : 1;
+    this.paintCells(window);
+    this.context.globalAlpha = 1;
+    const clock = clockOf(this.placement, state.clock);
+    if (state.showsPath && clock) this.paintPath(clock);
     if (selected) this.paintSelection(selected);
   }
 
   paintTiles() {
     const { context, die } = this;
     for (const [kind, plot] of die.tiles) {
-      const [column, row] = plot.map((at) => Math.floor(at / die.pitch));
-      const wires = this.placement.congestion[(die.rows - 1 - row) * die.columns + column];
-      const isHeated = this.ofTile && !this.frame && wires > 0;
-      context.fillStyle = isHeated ? this.ofTile(wires) : state.theme[kind];
+      const heat = this.frame ? null : this.ofTile?.(this.placement, tileAt(die, plot).number);
+      context.fillStyle = heat ?? state.theme[kind];
       context.fillRect(...plot);
     }
   }
@@ -89,48 +98,72 @@ export class Painter {
     context.restore();
   }
 
-  /** A rim in the colour of the page sets a line off from cells of any colour. */
-  stroke(path, colour, width) {
+  /** Each stroke is a path and its width. A rim in the colour of the page sets them off from cells. */
+  stroke(colour, ...strokes) {
     const { context } = this;
     Object.assign(context, { lineJoin: "round", lineCap: "round" });
-    for (const [style, pixels] of [
-      [state.theme.paper, width + 2],
-      [colour, width],
+    for (const [style, rim] of [
+      [state.theme.paper, 2],
+      [colour, 0],
     ]) {
-      Object.assign(context, { strokeStyle: style, lineWidth: pixels * this.pixel });
-      context.stroke(path);
+      for (const [path, width] of strokes) {
+        Object.assign(context, { strokeStyle: style, lineWidth: (width + rim) * this.pixel });
+        context.stroke(path);
+      }
     }
   }
 
+  /** The strokes from their drivers to `sinks`. A square is a tap on a global network. */
+  strokesTo(sinks) {
+    const lines = this.showsRoutes
+      ? routedLines(sinks)
+      : straightLines(sinks, (cell) => this.centreOf(cell));
+    const half = 2 * this.pixel;
+    return [...Map.groupBy(lines, (line) => line.link)].map(([link, alike]) => {
+      const path = new Path2D();
+      for (const { from, to } of alike) {
+        if (from) {
+          path.moveTo(...from);
+          path.lineTo(...to);
+        } else path.rect(to[0] - half, to[1] - half, 2 * half, 2 * half);
+      }
+      return [path, WIDTHS[link]];
+    });
+  }
+
   /** It starts at a ring, and each further cell is a dot. */
-  paintPath(cells) {
-    const path = new Path2D();
-    const points = cells.map((cell) => this.centreOf(cell)).filter(Boolean);
-    points.forEach((point) => path.lineTo(...point));
+  paintPath({ hops, sinks }) {
+    const marks = new Path2D();
+    const points = hops.map((hop) => this.centreOf(hop.cell)).filter(Boolean);
     points.forEach(([x, y], hop) => {
       const radius = (hop === 0 ? 6 : 1.5) * this.pixel;
-      path.moveTo(x + radius, y);
-      path.arc(x, y, radius, 0, 2 * Math.PI);
+      marks.moveTo(x + radius, y);
+      marks.arc(x, y, radius, 0, 2 * Math.PI);
     });
-    this.stroke(path, state.theme.ink, 2);
+    // Without routes it goes from cell to cell, past any that the stage on show lacks.
+    const direct = new Path2D();
+    points.forEach((point) => direct.lineTo(...point));
+    const wires = this.showsRoutes ? this.strokesTo(sinks) : [[direct, 2]];
+    this.stroke(state.theme.ink, ...wires, [marks, 2]);
+  }
+
+  outlineOf(cells) {
+    const outline = new Path2D();
+    const plots = cells.map((cell) => this.plotOf(cell)).filter(Boolean);
+    plots.forEach((plot) => outline.rect(...plot));
+    return outline;
   }
 
   paintSelection(item) {
     const isNet = item.type === "net";
-    const pins = isNet ? item.sinks : item.pins.filter((pin) => !pin.net.isGlobal);
-    const sinks = pins.flatMap((pin) => (pin.net.driver === pin ? pin.net.sinks : [pin]));
-    const [wires, outline] = [new Path2D(), new Path2D()];
-    for (const { net, cell } of sinks) {
-      const [from, to] = [net.driver && this.centreOf(net.driver.cell), this.centreOf(cell)];
-      if (!from || !to) continue;
-      wires.moveTo(...from);
-      wires.lineTo(...to);
-    }
-    this.stroke(wires, state.theme.accent, 1.2);
+    const reachedBy = (pin) => (pin.net.driver === pin ? sinksReached(pin.net) : [pin]);
+    const sinks = isNet
+      ? sinksReached(item)
+      : item.pins.filter((pin) => !pin.net.isGlobal).flatMap(reachedBy);
+    const ends = this.outlineOf(isNet ? sinks.map((pin) => pin.cell) : []);
+    this.stroke(state.theme.route, [ends, 1], ...this.strokesTo(sinks));
     const cell = isNet ? item.driver?.cell : item;
-    const plot = cell && this.plotOf(cell);
-    if (plot) outline.rect(...plot);
-    this.stroke(outline, state.theme.ink, 2.5);
+    if (cell) this.stroke(state.theme.ink, [this.outlineOf([cell]), 2.5]);
   }
 
   /** The cell nearest to a point, if that is within `reach`. */

@@ -1,8 +1,8 @@
 // The slider through the stages of placement, and the curves that it runs along.
 
 import { curves } from "page/charts.js";
-import { CATEGORIES } from "page/colours.js";
 import { byId, element, swatch } from "page/dom.js";
+import { CATEGORIES } from "page/palette.js";
 import { update } from "page/store.js";
 
 const STAGE_TITLES = { global: "Spreading", refine: "Annealing" };

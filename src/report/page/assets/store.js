@@ -5,7 +5,7 @@ export const state = {
   view: { x: 0, y: 0, zoom: 1 },
   theme: null,
   colouring: "module",
-  /** The entry of the legend whose cells alone keep their colour. */
+  /** The colour or the module of the legend whose cells alone keep their colour. */
   spotlight: null,
   clock: null,
   showsPath: true,
