@@ -16,7 +16,10 @@ pub enum Value {
 
 impl Value {
     pub fn bits(value: u64, width: usize) -> Self {
-        Self::Text(format_compact!("{value:0width$b}"))
+        // Several times as fast as `format!`, which counts with some for each cell.
+        let width = width.max(value.max(1).ilog2() as usize + 1);
+        let digit = |at: usize| if at < 64 && value >> at & 1 == 1 { '1' } else { '0' };
+        Self::Text((0..width).rev().map(digit).collect())
     }
 
     pub fn flag(set: bool) -> Self {

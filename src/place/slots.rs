@@ -117,21 +117,31 @@ fn cheapest_starts(
     }
 
     // For each set of runs, packed from the bottom: the least cost, its last run, and its end.
-    let mut best = vec![(0, 0, first); 1 << lengths.len()];
-    for set in 1..best.len() {
-        let with_last = |last: usize| {
-            let (before, _, start) = best[set ^ 1 << last];
-            (before + costs[last][start], last, start + lengths[last])
-        };
-        let members = (0..lengths.len()).filter(|run| set >> run & 1 == 1);
-        best[set] = members.map(with_last).min().expect("the set is not empty");
+    const SETS: usize = 1 << CELLS_PER_TILE;
+    let (mut least, mut lasts, mut ends) = ([0u32; SETS], [0u8; SETS], [first as u8; SETS]);
+    let all = (1 << lengths.len()) - 1;
+    for set in 1..=all {
+        // With the run in its low bits, one comparison finds both.
+        let mut best = u32::MAX;
+        let mut members: usize = set;
+        while members != 0 {
+            let last = members.trailing_zeros() as usize;
+            let before = set ^ 1 << last;
+            let cost = least[before] + costs[last][usize::from(ends[before])];
+            best = best.min(cost * CELLS_PER_TILE as u32 + last as u32);
+            members &= members - 1;
+        }
+        let last = best as usize % CELLS_PER_TILE;
+        least[set] = best / CELLS_PER_TILE as u32;
+        lasts[set] = last as u8;
+        ends[set] = ends[set ^ 1 << last] + lengths[last] as u8;
     }
     let mut starts = vec![0; lengths.len()];
-    let mut set = best.len() - 1;
+    let mut set = all;
     while set != 0 {
-        let (_, last, end) = best[set];
-        starts[last] = end - lengths[last];
+        let last = usize::from(lasts[set]);
         set ^= 1 << last;
+        starts[last] = usize::from(ends[set]);
     }
     starts
 }

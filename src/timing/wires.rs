@@ -89,10 +89,12 @@ pub struct WireDelays {
 impl WireDelays {
     pub fn new(delays: &Delays) -> Self {
         let mut table = vec![0.0; 1 << 16];
-        let offsets = itertools::iproduct!(CLASSES, -REACH..=REACH, -REACH..=REACH);
-        for (entry, (class, dy, dx)) in table.iter_mut().zip(offsets) {
-            *entry =
-                expected(delays, class, dx.unsigned_abs() as usize, dy.unsigned_abs() as usize);
+        let centre = |class| i32::from(DelayKey::of(class).0);
+        for (class, dy, dx) in itertools::iproduct!(CLASSES, 0..=REACH, 0..=REACH) {
+            let delay = expected(delays, class, dx as usize, dy as usize);
+            for (dy, dx) in [(dy, dx), (dy, -dx), (-dy, dx), (-dy, -dx)] {
+                table[(centre(class) + dy * STRIDE + dx) as usize] = delay;
+            }
         }
         let per_tile = (delays.to_data[4][4] - delays.to_data[0][0]) / 8.0;
         Self { table: table.try_into().expect("it has that length"), per_tile }

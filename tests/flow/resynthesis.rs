@@ -35,7 +35,10 @@ fn late_enable(source: &str) -> String {
 
 fn count_of(kind: &str, said: &str) -> usize {
     let words = said.split([' ', ',', '(', ')']).tuple_windows();
-    words.filter(|&(_, word)| word == kind).map(|(count, _)| count.parse::<usize>().unwrap()).sum()
+    words
+        .filter(|&(_, word)| word.trim_end_matches('s') == kind.trim_end_matches('s'))
+        .map(|(count, _)| count.parse::<usize>().unwrap())
+        .sum()
 }
 
 /// The estimated Fmax, and the rewrites of each of [`KINDS`].

@@ -33,6 +33,7 @@ pub struct TimedDesign<'a> {
     /// The sum of the weights into each cell.
     pub flows: TiVec<CellId, f32>,
     is_sensitive: TiVec<CellId, bool>,
+    is_timed: TiVec<NetId, bool>,
     pub must_keep_controls: TiVec<CellId, bool>,
     /// The logic behind each net that a rewrite may take a copy of.
     gates: TiVec<NetId, Option<Lut>>,
@@ -66,6 +67,11 @@ impl<'a> TimedDesign<'a> {
         for (connection, weight) in timer.graph().connections.iter().zip(&weights) {
             flows[connection.sink.cell] += weight;
         }
+        let slacks = timer.slacks();
+        let mut is_timed = design.per_net(false);
+        for (connection, slack) in timer.graph().connections.iter().zip(&slacks) {
+            is_timed[connection.net] |= slack.is_finite();
+        }
         Some(Self {
             design,
             wiring,
@@ -73,7 +79,8 @@ impl<'a> TimedDesign<'a> {
             wires,
             shortcuts,
             arrivals: timer.arrivals(design),
-            slacks: timer.slacks(),
+            slacks,
+            is_timed,
             weights,
             flows,
             chained: design.chained(),
@@ -95,7 +102,7 @@ impl<'a> TimedDesign<'a> {
 
     /// Whether it is on a path with a requirement.
     pub fn is_timed(&self, net: NetId) -> bool {
-        self.arrivals[net] > 0.0
+        self.is_timed[net]
     }
 
     /// When a net gets to the tile of a cell.
