@@ -1,43 +1,50 @@
-"""A global placer of one's own, between two frazil commands.
+#!/usr/bin/env python3
+"""A spectral placer of one's own, on NumPy and SciPy.
 
-frazil graph top.json --hx8k -o edges.txt
-python3 examples/own_placer.py edges.txt positions.csv
-frazil place top.json --hx8k --start positions.csv -o placed.json
+    make compare DESIGN=sha256.v PLACERS="examples/own_placer.py laplacian"
+
+Each node goes to its entries in the second and third eigenvectors of Lu = λDu. Those crowd most
+nodes together, which does no harm: frazil evens them out over the die.
 """
 
 from __future__ import annotations
 
 import csv
-import random
 import sys
-from collections import defaultdict
 
-ROUNDS = 40
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh
+
+# Each node is tied this weakly to a common hub, or separate parts would take up the eigenvectors.
+HUB_WEIGHT = 0.001
+# The eigenvalues nearest to this are the smallest, and L - SHIFT D is not singular.
+SHIFT = -1e-6
 
 
-def main(edges_path: str, positions_path: str) -> None:
-    neighbours: dict[str, dict[str, float]] = defaultdict(dict)
-    fixed: dict[str, complex] = {}
-    with open(edges_path, newline="", encoding="utf-8") as edges:
-        for first, *rest in csv.reader(edges, delimiter=" "):
-            if first == "#@fixed":
-                fixed[rest[0]] = complex(float(rest[1]), float(rest[2]))
-            elif not first.startswith("#@"):
-                neighbours[first][rest[0]] = neighbours[rest[0]][first] = float(rest[1])
+def read_graph(path: str) -> tuple[list[str], sparse.csc_array]:
+    """The names of the nodes, and their matrix of weights with the hub as one more."""
+    with open(path, newline="", encoding="utf-8") as file:
+        rows = list(csv.reader(file, delimiter=" "))
+    names = [row[1] for row in rows if row[0] == "#@node"]
+    number = {name: index for index, name in enumerate(names)}
+    hub = len(names)
+    edges = [(number[row[0]], number[row[1]], float(row[2])) for row in rows if row[0] in number]
+    edges += [(node, hub, HUB_WEIGHT) for node in range(hub)]
+    sources, targets, weights = zip(*edges)
+    one_way = sparse.csc_array((weights, (sources, targets)), shape=(hub + 1, hub + 1))
+    return names, one_way + one_way.T
 
-    # From a random start, each node moves to the centre of its neighbours. That crowds them, which
-    # does no harm: frazil evens them out over the die.
-    generator = random.Random(1)
-    at = {node: complex(generator.uniform(0, 32), generator.uniform(0, 32)) for node in neighbours}
-    at |= fixed
-    for _ in range(ROUNDS):
-        for node, weights in neighbours.items():
-            pull = sum(weight * at[other] for other, weight in weights.items())
-            at[node] = fixed.get(node, pull / sum(weights.values()))
 
-    with open(positions_path, "w", newline="", encoding="utf-8") as positions:
-        rows = [(node, point.real, point.imag) for node, point in at.items()]
-        csv.writer(positions).writerows([("node", "x", "y"), *rows])
+def main(edges_path: str, positions_path: str, seed: str = "1") -> None:
+    names, weights = read_graph(edges_path)
+    degrees = sparse.diags_array(weights.sum(axis=1), format="csc")
+    start = np.random.default_rng(int(seed)).random(len(names) + 1)
+    values, vectors = eigsh(degrees - weights, k=3, M=degrees, sigma=SHIFT, v0=start)
+    # The first eigenvector is constant.
+    _, x, y = vectors.T[np.argsort(values)]
+    with open(positions_path, "w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("node", "x", "y"), *zip(names, x.tolist(), y.tolist())])
 
 
 if __name__ == "__main__":

@@ -35,13 +35,13 @@ def synthesize(
     sources: Sequence[Path],
     netlist: Path,
     *,
-    device: str,
+    flags: Sequence[str],
     top: str = "",
     parameters: Mapping[str, int] | None = None,
 ) -> list[Path]:
     """Write `netlist`, with the log beside it, and return every file that was read."""
     log, dependencies = netlist.with_name("synth.log"), netlist.with_name("synth.d")
-    flags = [f"--{device}", f"--yosys={yosys}", f"--log={log}", f"--deps={dependencies}"]
+    flags = [*flags, f"--yosys={yosys}", f"--log={log}", f"--deps={dependencies}"]
     flags += [f"--top={top}"] if top else []
     flags += [f"--param={name}={value}" for name, value in (parameters or {}).items()]
     command = [toolchain.frazil(), "synth", *flags, f"--output={netlist}", "--", *sources]

@@ -24,6 +24,8 @@ PYPI_VERSIONS = {
     "ruff": "0.17.8",
     "mypy": "2.5.0",
     "maturin": "1.16.0",
+    "numpy": "2.4.6",
+    "scipy": "1.17.1",
     "matplotlib": "3.11.2",
     "amaranth": "0.5.10",
     "amaranth-boards": "0.0.21",

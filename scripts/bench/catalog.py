@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from scripts.flow.settings import EXAMPLES, board_of
+from scripts.flow.settings import EXAMPLES
 
 OWN_SOURCES = Path(__file__).resolve().parent / "designs"
 
@@ -72,12 +72,9 @@ def workload(top: str, device: str, package: str) -> Design:
     return Design(name, "", [], top, device, package, pcf, [source], new_yosys=True)
 
 
-def example(name: str) -> Design:
+def example(name: str, device: str, package: str) -> Design:
     source, pcf = EXAMPLES / f"{name}.v", EXAMPLES / f"{name}.pcf"
-    board = board_of(pcf)
-    return Design(
-        f"{name}-{board.device}", "", [], name, board.device, board.package, pcf, [source]
-    )
+    return Design(f"{name}-{device}", "", [], name, device, package, pcf, [source])
 
 
 def logikbench(
@@ -126,7 +123,7 @@ MAIN_DESIGNS = [
 # These show whether the gains are general, which they can only while nothing is tuned on them.
 # Choose one by its kind and size, and never drop or alter it because of its ratios.
 UNTUNED_DESIGNS = [
-    example("sha256"),
+    example("sha256", "up5k", "sg48"),
     Design(
         name="lm32-hx8k",
         requirement=LM32,

@@ -106,7 +106,7 @@ def prepare(design: Design) -> Netlist:
             yosys,
             gather_sources(design, package, folder),
             path,
-            device=design.device,
+            flags=[f"--{design.device}"],
             top=design.top,
             parameters=design.parameters,
         )

@@ -56,19 +56,23 @@ def run_step(
 def synthesize(settings: Settings, folder: Path) -> Path:
     netlist, yosys = folder / "netlist.json", toolchain.yosys()
     sources = [source.resolve() for source in settings.sources]
-    recipe = [fingerprint.of_program(yosys), sources, settings.top, settings.device]
+    flags = settings.chip_flags + settings.synth_flags
+    # A change of pins needs no new netlist, but one of the comments that name the chip does.
+    pin_lines = (path.read_bytes().splitlines() for path in files_named_in(settings.chip_flags))
+    comments = [line for lines in pin_lines for line in lines if b":" in line]
+    recipe = [fingerprint.of_program(yosys), sources, settings.top, flags, comments]
     stamp = stamp_for(netlist, recipe)
     if stamp.is_current():
         announce(f"{netlist} is up to date")
         return netlist
     announce(f"Synthesizing {', '.join(source.name for source in sources)} with {yosys.name}")
-    read = synthesis.synthesize(yosys, sources, netlist, device=settings.device, top=settings.top)
+    read = synthesis.synthesize(yosys, sources, netlist, flags=flags, top=settings.top)
     stamp.record([*sources, *read, synthesis.SCRIPT, netlist])
     return netlist
 
 
 def files_named_in(flags: list[str]) -> list[Path]:
-    """Such as the PCF, or an SDC file in FLAGS, whose contents decide the result."""
+    """Such as the PCF, a placer or an SDC file in FLAGS, whose contents decide the result."""
     values = (word.partition("=")[2] if word.startswith("--") else word for word in flags)
     return [Path(value) for value in values if os.path.isfile(value)]
 

@@ -14,7 +14,7 @@ from scripts.papers.lab import SEEDS, Graph, Lab, Run
 METHODS = ["laplacian", "normalized", "force"]
 # Two triangles and a square, joined by bridges, with one leaf.
 SMALL_GRAPH = "a b,b c,c a,c d,d e,e f,f g,g d,f h,h i,i j,j h,b e,g k"
-NETLIST = "fir"
+NETLIST = ("fir", "up5k", "sg48")
 COLUMNS = {
     "edge_length": "Edge length",
     "overlap": "Overlap",
@@ -107,7 +107,7 @@ def time_large_graphs(lab: Lab) -> str:
 def study(lab: Lab) -> dict[str, str]:
     small = Graph(lab.folder / "small.txt")
     small.path.write_text(SMALL_GRAPH.replace(",", "\n"))
-    netlist = netlists.prepare(catalog.example(NETLIST)).path
+    netlist = netlists.prepare(catalog.example(*NETLIST)).path
     circuit = lab.make_graph("graph", netlist, "--unpacked")
     graphs = {
         "A": [small for _ in SEEDS],

@@ -80,6 +80,8 @@ fn replace_whole(path: &Path, contents: &[u8]) -> io::Result<()> {
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;
     }
+    // Otherwise a power cut can keep the new name and lose the new contents.
+    draft.as_file().sync_data()?;
     draft.persist(&target).map(drop).map_err(|failure| failure.error)
 }
 

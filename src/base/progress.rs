@@ -31,6 +31,9 @@ pub enum Stage {
     Route,
     /// The bits are set, read back and timed.
     Bitstream,
+    /// Yosys makes a netlist of Verilog, before it is read.
+    #[serde(rename = "yosys")]
+    Synthesize,
 }
 
 impl fmt::Display for Stage {

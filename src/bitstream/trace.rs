@@ -87,10 +87,16 @@ impl Tracer<'_> {
                 Some(net) if self.originals[net] == wanted && port != Port::CarryIn => {
                     self.design.cells[id].reconnect(port, net);
                 }
+                // nextpnr leaves an output that nothing drives on a net of its own.
+                None if !self.is_driven(wanted) => {}
                 _ => return Err(self.mismatch(id)),
             }
         }
         Ok(())
+    }
+
+    fn is_driven(&self, net: NetId) -> bool {
+        self.design.cells.iter().any(|cell| cell.outputs().any(|(_, output)| output == net))
     }
 
     fn mismatch(&self, id: CellId) -> Error {

@@ -6,11 +6,11 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::flags::RunFlags;
-use super::outputs::{as_json, check_outputs, write_if};
+use super::outputs::{self, as_json, check_outputs, write_if};
 use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
+use crate::base::delimited;
 use crate::base::text::counted;
-use crate::base::{delimited, files};
 use crate::graph::thompson;
 
 /// Cut a graph into halves, and prove how few edges any such cut can have
@@ -47,7 +47,7 @@ impl Bisect {
         if let Some(path) = &self.output {
             let rows =
                 sides.iter().enumerate().map(|(node, &side)| (graph.name(node), usize::from(side)));
-            files::replace(path, delimited::clusters_csv(rows).as_bytes())?;
+            outputs::write(path, delimited::clusters_csv(rows).as_bytes())?;
         }
         let nodes = graph.nodes();
         let edges = graph.edge_count();

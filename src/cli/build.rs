@@ -1,21 +1,30 @@
 //! `frazil build`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
+use itertools::Itertools;
 
-use super::outputs::{bin_path, write_if};
-use super::placing::PlacingFlags;
-use super::sign_off::{SignOffFlags, print_groups, print_leading_path};
+use super::outputs::{self, bin_path, write_if};
+use super::placing::{PlacingFlags, Task};
+use super::sign_off::{ALLOW_FAIL, SignOffFlags, print_groups, print_leading_path};
 use super::terminal::{self, Terminal};
-use crate::base::files::has_extension;
-use crate::{Observer, Stage, flow};
+use crate::flow::{self, out_of_context};
+use crate::place::options::OnLoops;
+use crate::{Effort, ErrorKind, Observer, Routed, RoutingReport, Stage};
+
+const EXAMPLES: &str = "Examples:
+  frazil build top.v --pcf board.pcf
+  frazil build top.v --up5k --package sg48 --pcf pins.pcf
+  frazil build alu.v --hx8k --out-of-context";
+const CHANGE_THE_DESIGN: &str =
+    "--effort max has been tried, so add a register to the path, or lower the target";
 
 /// Place and route a design, and write its bitstream
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  frazil build top.v --up5k --package sg48 --pcf pins.pcf")]
+#[command(after_help = EXAMPLES)]
 pub struct Build {
-    /// Where to write the bitstream [default: the first DESIGN's name with .bin, in this folder]
+    /// Where to write the bitstream [default: NAME.bin]
     #[arg(short, long, visible_alias = "bin", value_name = "FILE", value_parser = bin_path)]
     output: Option<PathBuf>,
     /// Write the bitstream in IceStorm's text form too
@@ -24,6 +33,9 @@ pub struct Build {
     /// Write the routed netlist
     #[arg(long, value_name = "FILE")]
     write: Option<PathBuf>,
+    /// Give the size and the speed of a block, whose ports get no pins; it has no bitstream
+    #[arg(long, conflicts_with_all = ["output", "asc", "write"])]
+    out_of_context: bool,
     #[command(flatten)]
     sign_off: SignOffFlags,
     #[command(flatten)]
@@ -32,24 +44,24 @@ pub struct Build {
 
 impl Build {
     pub fn run(self) -> Result<()> {
-        let bin = self.output.clone().unwrap_or_else(|| default_output(self.placing.first_input()));
+        let bin = outputs::or_named_after(&self.output, self.placing.first_input(), "bin");
+        let bin = Some(bin).filter(|_| !self.out_of_context);
         let terminal = Terminal::new();
-        let task =
-            self.placing.read(self.asc.iter().chain(&self.write).chain([&bin]), &terminal)?;
-        task.device.prepare_fabric();
-        let routed = flow::build_with(&task.options, &terminal, |options, observer| {
-            let placed = task.place(options, observer)?;
-            self.sign_off.judge_loops(&placed)?;
-            Ok(placed)
-        })?;
+        let files = [&self.asc, &self.write, &bin].into_iter().flatten();
+        let loops = OnLoops::refuse_unless(self.sign_off.ignore_loops);
+        let mut task = self.placing.read(files, loops, &terminal)?;
+        let routed = match self.out_of_context {
+            true => build_out_of_context(&mut task, &terminal)?,
+            false => build(&task, &terminal)?,
+        };
 
         terminal.stage(Stage::Write);
         let timing = &routed.routing_report().timing;
-        let verdict = self.sign_off.judge_timing(timing);
-        if verdict.is_ok() {
-            routed.write_bin(&bin)?;
+        let verdict = self.judge(&routed, task.options.effort);
+        if let Some(bin) = bin.as_ref().filter(|_| verdict.is_ok()) {
+            outputs::write(bin, &routed.to_bin()?)?;
             if let Some(path) = &self.asc {
-                routed.write_asc(path)?;
+                outputs::write(path, routed.to_asc()?.as_bytes())?;
             }
         }
         write_if(&self.write, || routed.to_netlist().to_json())?;
@@ -60,16 +72,37 @@ impl Build {
         terminal::print(report)?;
         print_groups(timing)?;
         print_leading_path(timing)?;
-        verdict.map_err(|error| error.note(format!("`{}` was not written.", bin.display())))?;
         // The process ends now, which is quicker than freeing these piece by piece.
         std::mem::forget((task, routed));
-        terminal::print(format_args!("\nwrote {}", bin.display()))
+        let Some(bin) = bin else { return Ok(verdict?) };
+        verdict.map_err(|error| error.note(format!("`{}` was not written.", bin.display())))?;
+        outputs::announce(&bin)
+    }
+
+    fn judge(&self, routed: &Routed, effort: Effort) -> crate::Result<()> {
+        let RoutingReport { timing, attempts, .. } = routed.routing_report();
+        let mut efforts = attempts.iter().map(|attempt| attempt.effort).chain([effort]);
+        let is_exhausted = efforts.contains(&Effort::Max) && timing.require_setup().is_err();
+        self.sign_off.judge_timing(timing).map_err(|error| match is_exhausted {
+            true => error.help(CHANGE_THE_DESIGN).more_help(ALLOW_FAIL),
+            false => error,
+        })
     }
 }
 
-/// `top.bin` for `src/top.v` and for `top.json.gz`.
-fn default_output(input: &Path) -> PathBuf {
-    let name = Path::new(input.file_name().unwrap_or_default());
-    let unzipped = if has_extension(name, "gz") { name.with_extension("") } else { name.into() };
-    unzipped.with_extension("bin")
+fn build(task: &Task, terminal: &Terminal) -> crate::Result<Routed> {
+    task.device.prepare_fabric();
+    flow::build_with(&task.options, terminal, |options, observer| task.place(options, observer))
+}
+
+fn build_out_of_context(task: &mut Task, terminal: &Terminal) -> crate::Result<Routed> {
+    let stand_ins = task.take_out_of_context(terminal)?;
+    let mut routed = build(task, terminal).map_err(|error| match error.kind() {
+        ErrorKind::DoesNotFit => error
+            .note(format!("That counts up to {stand_ins} logic cells that stand in for the ports."))
+            .help("take a larger device, such as --hx8k"),
+        _ => error,
+    })?;
+    out_of_context::leave_out_stand_ins(&mut routed);
+    Ok(routed)
 }

@@ -10,15 +10,15 @@ use serde::Serialize;
 
 use super::flags::RunFlags;
 use super::graph::describe;
-use super::methods::{MethodFlags, name_of};
-use super::outputs::check_outputs;
+use super::methods::{ChoiceParser, MethodFlags};
+use super::outputs::{self, check_outputs};
 use super::source::SourceFlags;
 use super::terminal::{self, Notes, Terminal};
 use super::trace::TraceFlags;
-use crate::base::files;
+use crate::flow::Choice;
 use crate::graph::draw::{Colouring, draw_graph};
 use crate::graph::embed::{Measures, to_csv};
-use crate::{Options, Placer};
+use crate::{Embedder, Options, Placer};
 
 /// Lay out any graph in the plane, by one of the placers
 #[derive(clap::Args)]
@@ -28,12 +28,12 @@ use crate::{Options, Placer};
 pub struct Embed {
     /// An edge list, with `u v [weight]` on each line, or a netlist from Yosys
     graph: PathBuf,
-    /// Where to write `node,x,y`
+    /// Where to write `node,x,y` [default: NAME.positions.csv]
     #[arg(short, long, value_name = "POSITIONS.csv")]
-    output: PathBuf,
-    /// The method
-    #[arg(long, value_enum, default_value_t = Placer::Force)]
-    placer: Placer,
+    output: Option<PathBuf>,
+    /// The method, or the path of a program of your own
+    #[arg(long, value_parser = ChoiceParser, default_value = "force")]
+    placer: Choice,
     #[command(flatten)]
     run: RunFlags,
     #[command(flatten)]
@@ -58,18 +58,22 @@ struct Summary<'a> {
 
 impl Embed {
     pub fn run(self) -> Result<()> {
-        let options = Options { seed: self.run.seed, ..self.methods.options_for(self.placer)? };
+        let output = outputs::or_named_after(&self.output, &self.graph, "positions.csv");
+        let (choice, options) = self.methods.applied_to(&self.placer)?;
+        let options = Options { seed: self.run.seed, ..options };
         check_outputs(
-            self.source.files().chain([&self.graph]),
-            self.reports.files().chain([&self.output]),
+            self.source.files().chain([&self.graph]).chain(choice.file()),
+            self.reports.files().chain([&output]),
         )?;
         self.run.threads.start()?;
         let terminal = Terminal::new();
-        let placer = name_of(self.placer);
+        let placer = choice.to_string();
         let graph = self.source.read(&self.graph, &terminal)?;
         let holds_nodes =
-            matches!(self.placer, Placer::Newton | Placer::SpectralForce | Placer::Random);
-        if !holds_nodes && (0..graph.nodes()).any(|node| graph.fixed(node).is_some()) {
+            |it| matches!(it, Placer::Newton | Placer::SpectralForce | Placer::Random);
+        if !choice.built_in().is_none_or(holds_nodes)
+            && (0..graph.nodes()).any(|node| graph.fixed(node).is_some())
+        {
             terminal.note(&format!(
                 "`{placer}` moves the fixed nodes too; `newton` and `spectral-force` hold them"
             ));
@@ -78,12 +82,15 @@ impl Embed {
         terminal.announce("embed");
         let recorder = self.reports.recorder(&terminal);
         let start = Instant::now();
-        let positions = crate::embed(&graph, &options, &recorder)?;
+        let positions = match &choice {
+            Choice::BuiltIn(_) => crate::embed(&graph, &options, &recorder)?,
+            Choice::Program(program) => program.embed(&graph, options.seed, &recorder)?,
+        };
         let seconds = start.elapsed().as_secs_f64();
         let trace = recorder.finish();
         terminal.finish();
 
-        files::replace(&self.output, to_csv(&graph, &positions).as_bytes())?;
+        outputs::write(&output, to_csv(&graph, &positions).as_bytes())?;
         let summary = Summary {
             format_version: 1,
             placer: &placer,
@@ -97,7 +104,8 @@ impl Embed {
         self.reports.write(&graph, &trace, &summary, || {
             draw_graph(&title, &graph, &positions, Colouring::Mobility)
         })?;
-        terminal::print(format_args!("{title}\n{summary}"))
+        terminal::print(format_args!("{title}\n{summary}"))?;
+        outputs::announce(&output)
     }
 }
 

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, FromArgMatches};
 
+use super::board::BoardFlags;
+use crate::constraints::Board;
 use crate::pack::json;
-use crate::{Constraints, Device, Error, ErrorKind, Netlist, Observer, Options};
+use crate::{Constraints, Device, Error, Netlist, Observer, Options};
 
 const DEVICE_HEADING: &str = "Device";
 
@@ -31,10 +33,15 @@ impl Args for DeviceFlags {
         };
         let package =
             Arg::new("package").long("package").value_name("PACKAGE").help_heading(DEVICE_HEADING);
+        let by_name = Arg::new("device").long("device").value_name("DEVICE").ignore_case(true);
+        let by_name = by_name.value_parser(Vec::from_iter(Device::part_names()));
         command
             .args(Device::part_names().map(flag))
-            .group(ArgGroup::new("part").args(Device::part_names()))
-            .arg(package.help("The package, such as tq144 [default: nextpnr's for the device]"))
+            .arg(by_name.help("The same by name, for scripts").help_heading(DEVICE_HEADING))
+            .group(ArgGroup::new("part").args(Device::part_names()).arg("device"))
+            .arg(package.help(
+                "The package, such as tq144 [default: the PCF's, else nextpnr's for the device]",
+            ))
     }
 
     fn augment_args_for_update(command: clap::Command) -> clap::Command {
@@ -44,7 +51,9 @@ impl Args for DeviceFlags {
 
 impl FromArgMatches for DeviceFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let part = Device::part_names().find(|part| matches.get_flag(part));
+        let name = matches.get_one::<String>("device");
+        let is_named = |part: &str| name.is_some_and(|name| name.eq_ignore_ascii_case(part));
+        let part = Device::part_names().find(|part| matches.get_flag(part) || is_named(part));
         Ok(Self { part, package: matches.get_one("package").cloned() })
     }
 
@@ -58,16 +67,44 @@ impl DeviceFlags {
         self.part.is_some() || self.package.is_some()
     }
 
-    /// The flags, else what the netlist records, else nextpnr's default, which is pointed out.
-    pub fn resolve(&self, netlist: &Netlist, observer: &dyn Observer) -> Result<Device> {
-        let recorded = json::recorded_device(netlist)?
-            .filter(|device| self.part.is_none_or(|part| part == device.part()));
-        let part = self.part.or(recorded.map(|device| device.part()));
-        let package = self.package.as_deref().or(recorded.map(|device| device.package()));
+    pub fn agree_with(&self, board: &Board) -> bool {
+        board.agrees_with(self.part, self.package.as_deref())
+    }
+
+    /// The flags, with their gaps filled from `recorded`, and then from the comments of the PCF.
+    fn chip<'a>(&'a self, recorded: Option<Device>, constraints: &'a Constraints) -> Chip<'a> {
+        let recorded = recorded.map(|device| (device.part(), Some(device.package())));
+        let boards = constraints.boards.iter().rev().map(|it| (it.part, it.package.as_deref()));
+        let mut chip = Chip { part: self.part, package: self.package.as_deref() };
+        for (part, package) in recorded.into_iter().chain(boards) {
+            // A package makes sense only with its own device.
+            if *chip.part.get_or_insert(part) == part {
+                chip.package = chip.package.or(package);
+            }
+        }
+        chip
+    }
+
+    /// What nothing names is nextpnr's default, which is pointed out.
+    pub fn resolve(
+        &self,
+        netlist: &Netlist,
+        constraints: &Constraints,
+        observer: &dyn Observer,
+    ) -> Result<Device> {
+        let Chip { part, package } = self.chip(json::recorded_device(netlist)?, constraints);
         let device = Device::new(part.unwrap_or(Device::default().part()), package)?;
+        let own = constraints.boards.last().filter(|it| Some(&it.file) == constraints.pcf.as_ref());
+        if let Some(board) = own.filter(|board| !board.agrees_with(part, package)) {
+            observer.caution(&format!("{board}, but this is for the {device}"));
+        }
         let message = match part {
             None => format!("no device was named, so this is for the {device}"),
             Some(_) => format!("no --package was named, so this is for the {device}"),
+        };
+        let message = match &constraints.unknown_chip {
+            Some(remark) => format!("{message} ({remark})"),
+            None => message,
         };
         // nextpnr warns of a missing package, and of nothing else here.
         if package.is_none() {
@@ -85,15 +122,15 @@ impl DeviceFlags {
         constraints: &Constraints,
         observer: &dyn Observer,
     ) -> Result<Device> {
-        let device =
-            Device::new(self.part.unwrap_or(Device::slowest_part(die)), self.package.as_deref())?;
-        if self.part.is_none() && matches!(die, "1k" | "8k") {
+        let Chip { part, package } = self.chip(None, constraints);
+        let device = Device::new(part.unwrap_or(Device::slowest_part(die)), package)?;
+        if part.is_none() && matches!(die, "1k" | "8k") {
             let part = device.part().to_uppercase();
             observer.warning(&format!(
                 "no device was named, so this is for the {part}; pass --hx{die} for the faster part"
             ));
         }
-        if self.package.is_none() && !constraints.pins.is_empty() {
+        if package.is_none() && !constraints.pins.is_empty() {
             observer
                 .warning(&format!("no --package was named, so the pins are those of the {device}"));
         }
@@ -101,12 +138,22 @@ impl DeviceFlags {
     }
 
     /// For work that the package has no bearing on.
-    pub fn resolve_part(&self, observer: &dyn Observer) -> Result<Device> {
-        match self.part {
-            Some(part) => Ok(Device::new(part, self.package.as_deref())?),
-            None => self.resolve(&Netlist::default(), observer),
+    pub fn resolve_part(
+        &self,
+        constraints: &Constraints,
+        observer: &dyn Observer,
+    ) -> Result<Device> {
+        match self.chip(None, constraints) {
+            Chip { part: Some(part), package } => Ok(Device::new(part, package)?),
+            _ => self.resolve(&Netlist::default(), constraints, observer),
         }
     }
+}
+
+/// As far as it is named.
+struct Chip<'a> {
+    part: Option<&'static str>,
+    package: Option<&'a str>,
 }
 
 #[derive(Args)]
@@ -137,9 +184,8 @@ impl ThreadFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Constraints")]
 pub struct ConstraintFlags {
-    /// Pins (set_io) and clock targets (set_frequency)
-    #[arg(long, value_name = "FILE")]
-    pcf: Option<PathBuf>,
+    #[command(flatten)]
+    board: BoardFlags,
     /// Timing constraints: clocks, delays at the pins, and exceptions
     #[arg(long, value_name = "FILE")]
     sdc: Option<PathBuf>,
@@ -164,8 +210,8 @@ pub struct ConstraintFlags {
 }
 
 impl ConstraintFlags {
-    pub fn read(&self) -> Result<Constraints> {
-        let constraints = self.read_beside_python()?;
+    pub fn read(&self, device: &DeviceFlags) -> Result<Constraints> {
+        let constraints = self.read_beside_python(device)?;
         let Some(line) = &constraints.python else { return Ok(constraints) };
         Err(Error::constraint("frazil runs no Python, and this line is no plain `ctx.addClock`")
             .at(line)
@@ -173,11 +219,8 @@ impl ConstraintFlags {
             .into())
     }
 
-    pub fn read_beside_python(&self) -> Result<Constraints> {
-        let mut constraints = Constraints::default();
-        if let Some(pcf) = &self.pcf {
-            constraints.read_pcf(pcf)?;
-        }
+    pub fn read_beside_python(&self, device: &DeviceFlags) -> Result<Constraints> {
+        let mut constraints = self.board.read(device)?;
         self.sdc.iter().try_for_each(|path| constraints.read_sdc(path))?;
         self.pre_pack.iter().try_for_each(|path| constraints.read_script(path))?;
         self.regions.iter().try_for_each(|path| constraints.read_regions(path))?;
@@ -195,12 +238,6 @@ impl ConstraintFlags {
     }
 
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.pcf, &self.sdc, &self.regions].into_iter().flatten().chain(&self.pre_pack)
+        self.board.files().chain(&self.sdc).chain(&self.regions).chain(&self.pre_pack)
     }
-}
-
-/// For a flag that would have no effect. `owner` completes "it is only for".
-pub fn stray_flag(owner: &str) -> Error {
-    Error::new(ErrorKind::Parameter, format!("a flag was given that is only for {owner}"))
-        .help("leave the flag out")
 }

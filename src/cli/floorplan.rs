@@ -7,8 +7,9 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::design::{DesignFlags, Input};
-use super::flags::{ConstraintFlags, DeviceFlags, RunFlags, stray_flag};
-use super::outputs::{as_json, check_outputs, write_if};
+use super::flags::{ConstraintFlags, DeviceFlags, RunFlags};
+use super::outputs::{self, as_json, check_outputs, write_if};
+use super::stray;
 use super::terminal::{self, Notes, Terminal};
 use crate::base::files;
 use crate::base::text::counted;
@@ -31,9 +32,9 @@ pub struct Plan {
     /// NAME.blocks, with NAME.nets and NAME.pl beside it; or a design, as for `frazil place`
     #[arg(value_name = "FILE", required = true)]
     inputs: Vec<PathBuf>,
-    /// Where to write the .pl file, or for a design the regions
+    /// Where to write the .pl file, or for a design the regions [default: NAME.out.pl, or NAME.regions.txt]
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: Option<PathBuf>,
     /// Draw the blocks
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
@@ -104,14 +105,16 @@ impl Plan {
             .help("frazil finds the .nets and the .pl file beside it")
             .into());
         }
+        let ending = if is_bookshelf { "out.pl" } else { "regions.txt" };
+        let output = outputs::or_named_after(&self.output, &self.inputs[0], ending);
         let companions = ["nets", "pl"].map(|ending| {
             let [plain, gzipped] =
                 ["", ".gz"].map(|gz| plain.with_extension(format!("{ending}{gz}")));
             if gzipped.exists() && !plain.exists() { gzipped } else { plain }
         });
         let inputs = self.inputs.iter().chain(self.constraints.files());
-        let outputs = [&self.svg, &self.report].into_iter().flatten().chain([&self.output]);
-        check_outputs(inputs.chain(companions.iter().filter(|_| is_bookshelf)), outputs)?;
+        let files = [&self.svg, &self.report].into_iter().flatten().chain([&output]);
+        check_outputs(inputs.chain(companions.iter().filter(|_| is_bookshelf)), files)?;
         self.run.threads.start()?;
         let terminal = Terminal::hushed();
         let start = Instant::now();
@@ -123,25 +126,30 @@ impl Plan {
             let text = bookshelf::write(&problem, &floorplan.plots);
             (problem, floorplan, text)
         } else if self.shapes == Shapes::default() {
-            let constraints = self.constraints.read()?;
+            let constraints = self.constraints.read(&self.device)?;
             if !constraints.regions.is_empty() {
-                return Err(stray_flag("placing: `floorplan` writes regions of its own").into());
+                return Err(stray::flag(
+                    ["--regions"],
+                    "placing: `floorplan` writes regions of its own",
+                )
+                .into());
             }
             let Input { netlist, device, .. } =
-                self.design.read(&self.inputs, &self.device, &terminal)?;
+                self.design.read(&self.inputs, &self.device, &constraints, &terminal)?;
             let (problem, floorplan, regions) =
                 plan_regions(&netlist, device, &constraints, self.run.seed, &terminal)?;
             (problem, floorplan, regions::write(&regions))
         } else {
-            return Err(stray_flag("Bookshelf files").into());
+            return Err(stray::flag(stray::flags_of::<Shapes>(), "Bookshelf files").into());
         };
         if floorplan.ignores_wires {
             terminal.warning(
                 "there is so little whitespace that the blocks were packed without regard to the wires",
             );
         }
-        files::replace(&self.output, text.as_bytes())?;
-        self.summarize(&problem, &floorplan, start.elapsed().as_secs_f64())
+        outputs::write(&output, text.as_bytes())?;
+        self.summarize(&problem, &floorplan, start.elapsed().as_secs_f64())?;
+        outputs::announce(&output)
     }
 
     fn read_bookshelf(
@@ -153,7 +161,8 @@ impl Plan {
             || self.device.are_given()
             || self.constraints.files().next().is_some()
         {
-            return Err(stray_flag("designs").into());
+            let of_designs = [stray::flags_of::<DesignFlags>(), stray::flags_of_chips()].concat();
+            return Err(stray::flag(of_designs, "designs").into());
         }
         let read =
             |path: &Path| files::read_text(path).map(|text| (path.display().to_string(), text));
@@ -205,7 +214,7 @@ impl Plan {
         if let Some(path) = &self.svg {
             let name = self.inputs[0].file_stem().unwrap_or_default().display();
             let title = format!("{name}, wirelength {wirelength:.0}");
-            files::replace(path, draw_floorplan(&title, problem, plots).as_bytes())?;
+            outputs::write(path, draw_floorplan(&title, problem, plots).as_bytes())?;
         }
         let report = json!({
             "format_version": 1, "blocks": blocks, "nets": nets, "outline": problem.outline,

@@ -64,7 +64,7 @@ enum Family {
 #[derive(clap::Args)]
 struct Target {
     /// Where to write the edge list
-    #[arg(short, long, value_name = "EDGES.txt")]
+    #[arg(short, long, value_name = "EDGES.txt", default_value = "generated.edges.txt")]
     output: PathBuf,
     /// Picks one of many graphs
     #[arg(long, default_value_t = Options::default().seed, value_name = "N")]

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::outputs::check_outputs;
+use super::outputs::{self, check_outputs};
 use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
 use crate::Graph;
-use crate::base::files;
 use crate::base::text::counted;
 
 /// Write the graph that the placers see, with its fixed nodes, as an edge list
@@ -20,24 +19,26 @@ pub struct Export {
     /// The netlist, from Yosys's `synth_ice40 -json`
     #[arg(value_name = "DESIGN.json")]
     design: PathBuf,
-    /// Where to write the edge list
+    /// Where to write the edge list [default: NAME.edges.txt]
     #[arg(short, long, value_name = "EDGES.txt")]
-    output: PathBuf,
+    output: Option<PathBuf>,
     #[command(flatten)]
     source: SourceFlags,
 }
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        check_outputs(self.source.files().chain([&self.design]), [&self.output])?;
+        let output = outputs::or_named_after(&self.output, &self.design, "edges.txt");
+        check_outputs(self.source.files().chain([&self.design]), [&output])?;
         let graph = self.source.read(&self.design, &Terminal::new())?;
-        write(&graph, &self.output)
+        write(&graph, &output)
     }
 }
 
 pub fn write(graph: &Graph, path: &Path) -> Result<()> {
-    files::replace(path, graph.to_edge_list().as_bytes())?;
-    terminal::print(describe(graph))
+    outputs::write(path, graph.to_edge_list().as_bytes())?;
+    terminal::print(describe(graph))?;
+    outputs::announce(path)
 }
 
 pub fn describe(graph: &Graph) -> String {

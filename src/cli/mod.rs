@@ -4,6 +4,7 @@
 //! bad input or a failed result, and 2 for bad usage.
 
 mod bisect;
+mod board;
 mod build;
 mod check;
 mod compare;
@@ -25,6 +26,7 @@ mod reports;
 mod route;
 mod sign_off;
 mod source;
+mod stray;
 mod synth;
 mod terminal;
 mod timing;
@@ -38,7 +40,8 @@ use clap::{CommandFactory, Parser};
 use crate::{Error, ErrorKind};
 use terminal::Verbosity;
 
-const EXAMPLE: &str = "Example:
+const EXAMPLE: &str = "Examples:
+  frazil build top.v --pcf board.pcf
   frazil build top.v --up5k --package sg48 --pcf pins.pcf";
 
 /// Places and routes designs for Lattice iCE40 FPGAs, from Yosys's netlist to the bitstream

@@ -1,10 +1,12 @@
 //! The files that a command writes.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use serde::Serialize;
 
+use super::terminal;
 use crate::base::files;
 use crate::{Error, ErrorKind};
 
@@ -17,6 +19,10 @@ pub fn check_outputs<'a>(
     let mut seen: Vec<PathBuf> =
         inputs.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
     for path in outputs {
+        if is_standard_output(path) {
+            terminal::give_up_standard_output()?;
+            continue;
+        }
         if path.is_dir() {
             return Err(Error::file("write", path, &std::io::ErrorKind::IsADirectory.into())
                 .help("name a file in it")
@@ -47,9 +53,43 @@ pub fn check_outputs<'a>(
     Ok(())
 }
 
+fn is_standard_output(path: &Path) -> bool {
+    path.as_os_str() == "-" || path.as_os_str() == "/dev/stdout"
+}
+
+pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
+    match is_standard_output(path) {
+        true => terminal::write_out(contents),
+        false => Ok(files::replace(path, contents)?),
+    }
+}
+
 /// Writes a file if its flag was given.
 pub fn write_if(path: &Option<PathBuf>, contents: impl FnOnce() -> String) -> Result<()> {
-    Ok(path.as_ref().map_or(Ok(()), |path| files::replace(path, contents().as_bytes()))?)
+    path.as_ref().map_or(Ok(()), |path| write(path, contents().as_bytes()))
+}
+
+/// The output that was asked for, or else one in this folder that is named after the input:
+/// `top.bin` for `src/top.v`, for `top.json.gz` and for `top.placed.json`.
+pub fn or_named_after(asked: &Option<PathBuf>, input: &Path, ending: &str) -> PathBuf {
+    let without = |name: PathBuf, ending| match files::has_extension(&name, ending) {
+        true => name.with_extension(""),
+        false => name,
+    };
+    asked.clone().unwrap_or_else(|| {
+        let name = without(input.file_name().unwrap_or_default().into(), "gz").with_extension("");
+        let mut name = OsString::from(["placed", "edges"].into_iter().fold(name, without));
+        name.push(format!(".{ending}"));
+        name.into()
+    })
+}
+
+/// Names the main output, since the user may not have.
+pub fn announce(path: &Path) -> Result<()> {
+    match is_standard_output(path) {
+        true => Ok(()),
+        false => terminal::print(format_args!("\nwrote {}", path.display())),
+    }
 }
 
 pub fn as_json(report: &impl Serialize) -> String {

@@ -10,11 +10,11 @@ use serde::Serialize;
 
 use super::flags::RunFlags;
 use super::graph::describe;
-use super::outputs::check_outputs;
+use super::outputs::{self, check_outputs};
 use super::source::SourceFlags;
 use super::terminal::{self, Terminal};
 use super::trace::TraceFlags;
-use crate::base::{delimited, files};
+use crate::base::delimited;
 use crate::graph::draw::{Colouring, draw_graph};
 use crate::graph::embed::Moment;
 use crate::{Ants, Options};
@@ -25,9 +25,9 @@ use crate::{Ants, Options};
 pub struct Partition {
     /// An edge list, with `u v [weight]` on each line, or a netlist from Yosys
     graph: PathBuf,
-    /// Where to write `node,cluster`
+    /// Where to write `node,cluster` [default: NAME.clusters.csv]
     #[arg(short, long, value_name = "CLUSTERS.csv")]
-    output: PathBuf,
+    output: Option<PathBuf>,
     #[command(flatten)]
     run: RunFlags,
     #[command(flatten)]
@@ -52,11 +52,12 @@ struct Summary<'a> {
 
 impl Partition {
     pub fn run(self) -> Result<()> {
+        let output = outputs::or_named_after(&self.output, &self.graph, "clusters.csv");
         let options = Options { seed: self.run.seed, ants: self.ants, ..Options::default() };
         options.check()?;
         check_outputs(
             self.source.files().chain([&self.graph]),
-            self.reports.files().chain([&self.output]),
+            self.reports.files().chain([&output]),
         )?;
         self.run.threads.start()?;
         let terminal = Terminal::new();
@@ -72,7 +73,7 @@ impl Partition {
 
         let rows = partition.clusters.iter().enumerate().map(|(node, &it)| (graph.name(node), it));
         let csv = delimited::clusters_csv(rows);
-        files::replace(&self.output, csv.as_bytes())?;
+        outputs::write(&output, csv.as_bytes())?;
         let summary = Summary {
             format_version: 1,
             nodes: graph.nodes(),
@@ -87,7 +88,8 @@ impl Partition {
         self.reports.write(&graph, &trace, &summary, || {
             draw_graph(&title, &graph, &partition.cells, Colouring::Clusters(&partition.clusters))
         })?;
-        terminal::print(format_args!("{title}\n{summary}"))
+        terminal::print(format_args!("{title}\n{summary}"))?;
+        outputs::announce(&output)
     }
 }
 

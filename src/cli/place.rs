@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use super::placing::PlacingFlags;
 use super::terminal::{self, Terminal};
-use crate::base::error::list_names;
+use crate::cli::outputs;
+use crate::place::options::OnLoops;
 use crate::{Observer, Stage};
 
 /// Pack and place a design
@@ -15,9 +16,9 @@ use crate::{Observer, Stage};
     after_help = "Example:\n  frazil place top.json --up5k --package sg48 --pcf pins.pcf -o placed.json"
 )]
 pub struct Place {
-    /// Where to write the placed netlist
+    /// Where to write the placed netlist [default: NAME.placed.json]
     #[arg(short, long, value_name = "PLACED.json")]
-    output: PathBuf,
+    output: Option<PathBuf>,
     /// Do not warn of combinational loops
     #[arg(long)]
     ignore_loops: bool,
@@ -27,21 +28,21 @@ pub struct Place {
 
 impl Place {
     pub fn run(self) -> Result<()> {
+        let output =
+            outputs::or_named_after(&self.output, self.placing.first_input(), "placed.json");
         let terminal = Terminal::new();
-        let task = self.placing.read([&self.output], &terminal)?;
+        let loops = if self.ignore_loops { OnLoops::GoOn } else { OnLoops::Warn };
+        let task = self.placing.read([&output], loops, &terminal)?;
         let placed = task.place(&task.options, &terminal)?;
         let mut report = placed.report().clone();
-        if !report.loops.is_empty() && !self.ignore_loops {
-            let nets = list_names(&report.loops);
-            terminal.warning(&format!("the combinational loops through {nets} are not timed"));
-        }
 
         terminal.stage(Stage::Write);
-        placed.write(&self.output)?;
+        outputs::write(&output, placed.netlist().to_json().as_bytes())?;
         report.stages = terminal.finish();
         self.placing.write_reports(&placed, &report)?;
         // The process ends now, which is quicker than freeing these piece by piece.
         std::mem::forget((task, placed));
-        terminal::print(report)
+        terminal::print(report)?;
+        outputs::announce(&output)
     }
 }

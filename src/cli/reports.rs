@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::outputs::write_if;
-use crate::base::files;
+use super::outputs::{self, write_if};
 use crate::{Placed, Report};
 
 #[derive(clap::Args)]
@@ -52,6 +51,6 @@ impl PageFlags {
         let Some(path) = &self.html else { return Ok(()) };
         let beside = input.parent().map(Path::to_owned);
         let folders = self.source_dir.iter().cloned().chain(beside).chain([PathBuf::new()]);
-        Ok(files::replace(path, render(&folders.collect::<Vec<_>>()).as_bytes())?)
+        outputs::write(path, render(&folders.collect::<Vec<_>>()).as_bytes())
     }
 }

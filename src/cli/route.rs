@@ -7,11 +7,10 @@ use anyhow::Result;
 
 use super::flags::ThreadFlags;
 use super::ice40::Transcript;
-use super::outputs::{bin_path, check_outputs, write_if};
+use super::outputs::{self, bin_path, check_outputs, write_if};
 use super::sign_off::{ALLOW_FAIL, SignOffFlags, print_groups, print_leading_path};
 use super::terminal::{self, Notes, Terminal};
 use crate::base::error::list_names;
-use crate::base::files;
 use crate::external::nextpnr::{Log, Need, Nextpnr};
 use crate::flow::via_nextpnr::{self, NextpnrRouter, Task};
 use crate::pack::json::{self, Stamp};
@@ -21,16 +20,15 @@ use crate::{Constraints, Netlist, Options, Placed, bitstream};
 /// Route a placement, and write its bitstream
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  frazil route placed.json --bin top.bin")]
-#[command(group = clap::ArgGroup::new("bitstream").required(true).multiple(true))]
 pub struct Route {
     /// The output of `frazil place`, which records its own device and timing constraints
     #[arg(value_name = "PLACED.json")]
     placed: PathBuf,
-    /// Write the bitstream for a programmer
-    #[arg(long, value_name = "FILE", group = "bitstream", value_parser = bin_path)]
+    /// Write the bitstream for a programmer [default: NAME.bin, unless --asc is given]
+    #[arg(short = 'o', long, visible_alias = "output", value_name = "FILE", value_parser = bin_path)]
     bin: Option<PathBuf>,
     /// Write the bitstream in IceStorm's text form
-    #[arg(long, value_name = "FILE", group = "bitstream")]
+    #[arg(long, value_name = "FILE")]
     asc: Option<PathBuf>,
     /// Write the routed netlist
     #[arg(long, value_name = "FILE")]
@@ -51,7 +49,10 @@ pub struct Route {
 }
 
 impl Route {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        if self.asc.is_none() {
+            self.bin = Some(outputs::or_named_after(&self.bin, &self.placed, "bin"));
+        }
         check_outputs(
             [&self.placed],
             [&self.write, &self.log, &self.asc, &self.bin].into_iter().flatten(),
@@ -59,7 +60,11 @@ impl Route {
         self.threads.start()?;
         let is_for_nextpnr = self.nextpnr.is_some() || Nextpnr::is_chosen();
         let placed = self.read(is_for_nextpnr).map_err(|error| error.at(self.placed.display()))?;
-        if is_for_nextpnr { self.route_by_nextpnr(&placed) } else { self.route(placed) }
+        match is_for_nextpnr {
+            true => self.route_by_nextpnr(&placed)?,
+            false => self.route(placed)?,
+        }
+        self.bin.iter().try_for_each(|path| outputs::announce(path))
     }
 
     /// frazil's router takes nextpnr's placements too.
@@ -89,10 +94,10 @@ impl Route {
         self.sign_off.judge_timing(&report.timing)?;
         write_if(&self.write, || routed.to_netlist().to_json())?;
         if let Some(path) = &self.asc {
-            routed.write_asc(path)?;
+            outputs::write(path, routed.to_asc()?.as_bytes())?;
         }
         if let Some(path) = &self.bin {
-            routed.write_bin(path)?;
+            outputs::write(path, &routed.to_bin()?)?;
         }
         Ok(())
     }
@@ -116,11 +121,11 @@ impl Route {
         run.log.require_routed()?;
         self.judge_log(&run.log)?;
         if let Some(path) = &self.write {
-            files::replace(path, run.routed_netlist(placed.netlist())?.as_bytes())?;
+            outputs::write(path, run.routed_netlist(placed.netlist())?.as_bytes())?;
         }
         let asc = run.output("--asc")?;
         if let Some(path) = &self.bin {
-            files::replace(path, &bitstream::to_bin(&bitstream::from_asc(&asc)?))?;
+            outputs::write(path, &bitstream::to_bin(&bitstream::from_asc(&asc)?))?;
         }
         write_if(&self.asc, || asc)
     }

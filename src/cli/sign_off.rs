@@ -1,6 +1,7 @@
 //! The flags that say what a routed design must satisfy before its bitstream is written.
 
 use super::terminal;
+use crate::report::require_no_loops;
 use crate::{Placed, Result, TimingReport};
 
 pub const ALLOW_FAIL: &str = "--timing-allow-fail writes the bitstream anyway";
@@ -17,7 +18,7 @@ pub struct SignOffFlags {
 
 impl SignOffFlags {
     pub fn judge_loops(&self, placed: &Placed) -> Result<()> {
-        if self.ignore_loops { Ok(()) } else { placed.report().require_no_loops() }
+        if self.ignore_loops { Ok(()) } else { require_no_loops(&placed.report().loops) }
     }
 
     pub fn judge_timing(&self, report: &TimingReport) -> Result<()> {

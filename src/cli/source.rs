@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::flags::{ConstraintFlags, DeviceFlags, stray_flag};
+use super::flags::{ConstraintFlags, DeviceFlags};
+use super::stray;
 use super::terminal::{Notes, Terminal};
 use crate::base::files;
 use crate::external::yosys;
@@ -25,7 +26,7 @@ pub struct SourceFlags {
     #[arg(long, value_enum, default_value_t, value_name = "MODEL")]
     net_model: NetModel,
     /// Take Yosys's cells as they are, of any family, instead of packing them
-    #[arg(long, conflicts_with_all = ["part", "package", "pcf"])]
+    #[arg(long, conflicts_with_all = ["part", "package", "pcf", "board"])]
     unpacked: bool,
     #[command(flatten)]
     device: DeviceFlags,
@@ -58,7 +59,7 @@ impl SourceFlags {
                 || self.net_model != NetModel::default()
             {
                 let owner = format!("netlists, and `{}` is an edge list", path.display());
-                return Err(stray_flag(&owner).into());
+                return Err(stray::flag(stray::flags_of::<Self>(), &owner).into());
             }
             let (graph, reading) =
                 Graph::with_reading_of_header(&text, &path.display().to_string())?;
@@ -68,13 +69,13 @@ impl SourceFlags {
 
         let netlist = Netlist::from_json(&text, self.top.as_deref())
             .map_err(|error| error.at(path.display()))?;
-        let constraints = self.constraints.read()?;
+        let constraints = self.constraints.read(&self.device)?;
         if self.unpacked {
             return Ok(graphs::of_cells(&netlist, self.net_model));
         }
         let pack = |device| crate::graph(&netlist, device, &constraints, self.net_model, terminal);
         if names_a_chip || json::recorded_device(&netlist)?.is_some() {
-            return Ok(pack(self.device.resolve(&netlist, terminal)?)?);
+            return Ok(pack(self.device.resolve(&netlist, &constraints, terminal)?)?);
         }
         let mut refusals = Vec::new();
         for part in USUAL_PARTS {

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::board::BoardFlags;
 use super::design::DesignFlags;
 use super::flags::DeviceFlags;
-use super::outputs::check_outputs;
-use super::terminal::Terminal;
-use crate::base::files;
+use super::outputs::{self, check_outputs};
+use super::terminal::{self, Terminal};
 
 /// Have Yosys turn Verilog into a netlist, as `place` and `compare` do
 #[derive(clap::Args)]
@@ -17,14 +17,11 @@ pub struct Synth {
     /// The sources; one that ends in .sv turns on SystemVerilog for all
     #[arg(value_name = "SOURCE.v", required = true)]
     sources: Vec<PathBuf>,
-    /// Where to write the netlist
+    /// Where to write the netlist [default: NAME.json]
     #[arg(short, long, value_name = "DESIGN.json")]
-    output: PathBuf,
+    output: Option<PathBuf>,
     #[command(flatten)]
     design: DesignFlags,
-    /// Set a parameter of the top module to a whole number
-    #[arg(long, value_name = "NAME=N", requires = "top", value_parser = parameter)]
-    param: Vec<(String, i64)>,
     /// Write Yosys's log
     #[arg(short, long, value_name = "FILE")]
     log: Option<PathBuf>,
@@ -33,22 +30,27 @@ pub struct Synth {
     deps: Option<PathBuf>,
     #[command(flatten)]
     device: DeviceFlags,
-}
-
-fn parameter(text: &str) -> Result<(String, i64), &'static str> {
-    let parts = text.split_once('=').and_then(|(name, n)| Some((name.to_owned(), n.parse().ok()?)));
-    parts.ok_or("write it as in WIDTH=8")
+    #[command(flatten)]
+    board: BoardFlags,
 }
 
 impl Synth {
     pub fn run(self) -> Result<()> {
-        check_outputs(&self.sources, self.log.iter().chain(&self.deps).chain([&self.output]))?;
+        let output = outputs::or_named_after(&self.output, &self.sources[0], "json");
+        check_outputs(
+            self.sources.iter().chain(self.board.files()),
+            self.log.iter().chain(&self.deps).chain([&output]),
+        )?;
         let terminal = Terminal::hushed();
-        let device = self.device.resolve_part(&terminal)?;
-        let synthesis = self.design.synthesize(&self.sources, device, &self.param, &terminal)?;
+        let device = self.device.resolve_part(&self.board.read_chips()?, &terminal)?;
+        let synthesis = self.design.synthesize(&self.sources, device, &terminal)?;
         for (path, text) in [(&self.log, &synthesis.log), (&self.deps, &synthesis.dependencies)] {
-            path.iter().try_for_each(|path| files::replace(path, text.as_bytes()))?;
+            path.iter().try_for_each(|path| outputs::write(path, text.as_bytes()))?;
         }
-        Ok(files::replace(&self.output, synthesis.netlist?.as_bytes())?)
+        outputs::write(&output, synthesis.netlist?.as_bytes())?;
+        if self.output.is_none() {
+            terminal::print(format_args!("wrote {}", output.display()))?;
+        }
+        Ok(())
     }
 }

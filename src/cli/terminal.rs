@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -9,7 +10,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, 
 
 use crate::base::progress::Stopwatch;
 use crate::base::text::printable_lines;
-use crate::{Observer, Stage, StageTime};
+use crate::{Error, ErrorKind, Observer, Stage, StageTime};
 
 const BAR_STEPS: u64 = 1000;
 
@@ -22,6 +23,7 @@ pub enum Verbosity {
 
 /// Like the streams that it governs, it belongs to the whole process.
 static VERBOSITY: OnceLock<Verbosity> = OnceLock::new();
+static OUTPUT_HAS_A_FILE: AtomicBool = AtomicBool::new(false);
 
 pub fn set_verbosity(verbosity: Verbosity) {
     VERBOSITY.get_or_init(|| verbosity);
@@ -54,12 +56,32 @@ pub fn print(summary: impl std::fmt::Display) -> Result<()> {
     if is_quiet() { Ok(()) } else { print_always(printable_lines(&summary.to_string())) }
 }
 
-/// A reader that has gone, as `head` does, is no failure.
 pub fn print_always(result: impl std::fmt::Display) -> Result<()> {
-    match writeln!(io::stdout(), "{result}") {
+    if OUTPUT_HAS_A_FILE.load(Ordering::Relaxed) {
+        let _ = writeln!(io::stderr(), "{result}");
+        return Ok(());
+    }
+    write_out(format!("{result}\n").as_bytes())
+}
+
+/// A reader that has gone, as `head` does, is no failure.
+pub fn write_out(bytes: &[u8]) -> Result<()> {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => outcome.context("cannot write to standard output"),
     }
+}
+
+/// A file is to go to standard output, so the summary goes to standard error.
+pub fn give_up_standard_output() -> Result<(), Error> {
+    if OUTPUT_HAS_A_FILE.swap(true, Ordering::Relaxed) {
+        return Err(Error::new(
+            ErrorKind::Parameter,
+            "two files cannot both go to standard output",
+        )
+        .help("give `-` to one flag, and a file to the other"));
+    }
+    Ok(())
 }
 
 pub struct Terminal {
@@ -70,6 +92,12 @@ pub struct Terminal {
 }
 
 pub struct Spinner(ProgressBar);
+
+impl Spinner {
+    pub fn show(&self, message: String) {
+        self.0.set_message(message);
+    }
+}
 
 impl Drop for Spinner {
     fn drop(&mut self) {
@@ -140,6 +168,7 @@ impl Observer for Terminal {
         // Each stage's usual share of the time.
         let (start, end) = match self.stopwatch.current() {
             None => (0.0, 1.0),
+            Some(Stage::Synthesize) => (0.0, 0.0),
             Some(Stage::Read) => (0.0, 0.04),
             Some(Stage::Pack) => (0.04, 0.06),
             Some(Stage::Global) => (0.06, 0.2),

@@ -43,7 +43,7 @@ pub struct Timing {
 impl Timing {
     pub fn run(self) -> Result<()> {
         check_outputs(self.constraints.files().chain([&self.input]), &self.report)?;
-        let mut constraints = self.constraints.read()?;
+        let mut constraints = self.constraints.read(&self.device)?;
         constraints.select_paths(&self.from, &self.to);
         let terminal = Terminal::hushed();
         let subject = self.read(&constraints, &terminal)?;
@@ -85,7 +85,7 @@ impl Timing {
             )
             .into());
         }
-        let device = self.device.resolve(&netlist, terminal)?;
+        let device = self.device.resolve(&netlist, constraints, terminal)?;
         Ok(Subject::of_netlist(netlist, device, constraints, terminal).map_err(in_file)?)
     }
 }

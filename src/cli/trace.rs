@@ -8,9 +8,9 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::Result;
 use serde::Serialize;
 
-use super::outputs::{as_json, write_if};
+use super::outputs::{self, as_json, write_if};
 use super::terminal::Terminal;
-use crate::base::{delimited, files};
+use crate::base::delimited;
 use crate::{Graph, Observer};
 
 #[derive(clap::Args)]
@@ -68,7 +68,7 @@ impl TraceFlags {
                     )?;
                 }
             }
-            files::replace(path, text.as_bytes())?;
+            outputs::write(path, text.as_bytes())?;
         }
         Ok(())
     }

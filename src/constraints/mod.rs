@@ -1,6 +1,7 @@
 //! What the user asks for besides the netlist: pins, timing constraints and regions.
 
 mod apply;
+mod board;
 mod clock_names;
 mod commands;
 mod finder;
@@ -16,6 +17,7 @@ mod targets;
 use std::path::Path;
 
 pub use apply::{Recorded, Source};
+pub use board::Board;
 
 use crate::base::error::{Error, Result, nearest_name};
 use crate::base::files;
@@ -36,13 +38,19 @@ pub struct Constraints {
     /// Each with its file and line.
     commands: Vec<(Command, String)>,
     /// Its rules take the place of those that a placed file records.
-    has_sdc: bool,
+    pub(crate) has_sdc: bool,
     /// The paths that a report is to show.
     selection: Option<Paths>,
     pub(crate) default_mhz: Option<f32>,
     /// The pin file, if there is one.
     pub(crate) pcf: Option<String>,
     pub(crate) allow_unconstrained: bool,
+    /// There will be no bitstream, so the pins do not matter.
+    pub(crate) is_out_of_context: bool,
+    /// What the comments of PCF files name. The last counts most.
+    pub(crate) boards: Vec<Board>,
+    /// About such a comment that names nothing.
+    pub(crate) unknown_chip: Option<String>,
     pub(crate) regions: Vec<Region>,
     pub(crate) freedom: Freedom,
     /// The first line of a script that is more than a clock target.
@@ -100,7 +108,14 @@ impl Constraints {
     pub fn add_pcf(&mut self, text: &str, file_name: &str) -> Result<()> {
         self.add(text, file_name, pcf::parse)?;
         self.pcf = Some(file_name.to_owned());
+        self.add_board(text, file_name);
         Ok(())
+    }
+
+    /// Of a PCF, only the comments that name a chip.
+    pub(crate) fn add_board(&mut self, text: &str, file_name: &str) {
+        self.boards.extend(Board::of(text, file_name));
+        self.unknown_chip = Board::passed_over(text, file_name);
     }
 
     /// Adds the clocks, pin delays and exceptions of an SDC file.
@@ -158,6 +173,11 @@ impl Constraints {
         let [from, to] = [from, to].map(|patterns| patterns.iter().map(selector).collect());
         self.selection =
             Some(Paths { from, through: Vec::new(), to }).filter(|it| *it != Paths::default());
+    }
+
+    pub(crate) fn forget_pins(&mut self) {
+        self.pins.clear();
+        self.is_out_of_context = true;
     }
 
     /// Lets the placer choose pins for the ports that a PCF file leaves out.

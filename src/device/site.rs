@@ -172,6 +172,11 @@ impl Resource {
     pub fn plural(self) -> &'static str {
         NAMES[self as usize].plural
     }
+
+    /// Such as `1 PLL` or `2 block RAMs`.
+    pub fn counted(self, count: usize) -> String {
+        crate::base::text::counted(count, self.plural().trim_end_matches('s'))
+    }
 }
 
 /// The place for one cell. It prints as nextpnr's name for it, such as `X5/Y8/lc0`.

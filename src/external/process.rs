@@ -17,6 +17,8 @@ use crate::base::interrupt::{self, Shield};
 
 /// How often a silent program's watcher is asked whether to go on.
 const POLL: Duration = Duration::from_millis(50);
+/// A program that prints faster than its lines are taken has to wait.
+const WAITING_LINES: usize = 1 << 14;
 /// For callers that clear the environment.
 const USUAL_FOLDERS: [&str; 3] = ["/usr/local/bin", "/usr/bin", "/opt/homebrew/bin"];
 
@@ -103,19 +105,29 @@ pub fn watch<Reason>(
     drop(command);
     let mut running = Running(child);
     let start = Instant::now();
-    let (sender, receiver) = mpsc::channel();
+    let (sender, receiver) = mpsc::sync_channel(WAITING_LINES);
     std::thread::Builder::new().spawn(move || {
         let mut lines = BufReader::new(reader).split(b'\n').map_while(Result::ok);
         lines.try_for_each(|line| sender.send((start.elapsed(), line)))
     })?;
+    // Its last lines get one more wait.
+    let mut has_ended = false;
     while !interrupt::is_pending() {
         let verdict = match receiver.recv_timeout(POLL) {
             Ok((time, line)) => {
                 watcher(time, Some(String::from_utf8_lossy(&line).trim_end_matches('\r').into()))
             }
-            Err(RecvTimeoutError::Timeout) => watcher(start.elapsed(), None),
-            Err(RecvTimeoutError::Disconnected) => {
-                return running.0.wait().map(ControlFlow::Continue);
+            // The pipe says nothing of the end: a program can close it early, or leave it to a child.
+            Err(silence) => {
+                if let Some(status) = running.0.try_wait()? {
+                    if silence == RecvTimeoutError::Disconnected || has_ended {
+                        return Ok(ControlFlow::Continue(status));
+                    }
+                    has_ended = true;
+                } else if silence == RecvTimeoutError::Disconnected {
+                    std::thread::sleep(Duration::from_millis(1));
+                }
+                watcher(start.elapsed(), None)
             }
         };
         if let ControlFlow::Break(reason) = verdict {

@@ -5,6 +5,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
+use std::ops::ControlFlow;
 use std::path::{Component, Path, PathBuf};
 use std::process::Command;
 
@@ -16,6 +17,10 @@ use crate::device::{Device, Resource};
 use crate::external::process::{self, Scratch};
 
 const SCRIPT: &str = include_str!("../../yosys/synth_ice40.ys");
+/// These take back flags that frazil gives by itself. Yosys does not know them.
+const REFUSALS: [&str; 2] = ["-nodsp", "-nospram"];
+/// These flags of `synth_ice40` would upset the script.
+const OWN_FLAGS: [&str; 5] = ["-run", "-top", "-json", "-blif", "-edif"];
 
 pub fn is_verilog(path: &Path) -> bool {
     ["v", "sv"].iter().any(|ending| files::has_extension(path, ending))
@@ -27,6 +32,11 @@ pub struct Recipe<'a> {
     pub top: Option<&'a str>,
     /// New values for parameters of the top module.
     pub parameters: &'a [(String, i64)],
+    /// Each is `NAME` or `NAME=TEXT`.
+    pub macros: &'a [String],
+    pub include_folders: &'a [PathBuf],
+    /// For `synth_ice40`. Each may have several words.
+    pub flags: &'a [String],
 }
 
 /// A run of Yosys. Its log is of most use when it has failed.
@@ -55,7 +65,8 @@ impl Yosys {
         })
     }
 
-    pub fn synthesize(&self, recipe: &Recipe) -> Result<Synthesis> {
+    /// `on_step` is told of each pass that Yosys starts.
+    pub fn synthesize(&self, recipe: &Recipe, on_step: &dyn Fn(&str)) -> Result<Synthesis> {
         let whole = |path: &Path| path.canonicalize().map_err(|it| Error::file("read", path, &it));
         let sources: Vec<PathBuf> = recipe.sources.iter().map(|path| whole(path)).try_collect()?;
         // Working beside the sources keeps their location out of cell names, and so out of the result.
@@ -69,13 +80,23 @@ impl Yosys {
         let is_system_verilog = sources.iter().any(|path| files::has_extension(path, "sv"));
         // Deferring spares the modules that are not used, but hides which one is the top.
         let options = [recipe.top.map(|_| "-defer"), is_system_verilog.then_some("-sv")];
-        let frontend = std::iter::once("verilog").chain(options.into_iter().flatten()).join(" ");
+        let mut frontend =
+            std::iter::once("verilog").chain(options.into_iter().flatten()).join(" ");
+        for (number, folder) in recipe.include_folders.iter().enumerate() {
+            let link = scratch_path.join(format!("include-{number}"));
+            let folder = without_spaces(&whole(folder)?, &link, home)?;
+            let _ = write!(frontend, " -I{}", folder.display());
+        }
         let mut command = Command::new(&self.program);
-        command.current_dir(home).args(["-q", "-f", &frontend, "-b", "json"]);
+        command.current_dir(home).args(["-q", "-v", "2", "-f", &frontend, "-b", "json"]);
         for (flag, name) in
             [("-s", "synth.ys"), ("-l", "synth.log"), ("-E", "synth.d"), ("-o", "netlist.json")]
         {
             command.arg(flag).arg(in_scratch(name));
+        }
+        if !recipe.macros.is_empty() {
+            scratch.write("macros.v", &definitions(recipe.macros)?)?;
+            command.arg(in_scratch("macros.v"));
         }
         let mut copies = Vec::new();
         for source in &sources {
@@ -91,7 +112,7 @@ impl Yosys {
                 [in_scratch(&copy), name].map(|path| path.to_string_lossy().replace(' ', "\\ ")),
             );
         }
-        let (succeeded, said) = self.run(command)?;
+        let (succeeded, said) = self.run(command, on_step)?;
         let netlist = match succeeded {
             true => scratch.read_text("netlist.json"),
             false => Err(Error::new(ErrorKind::Tool, "Yosys could not synthesize the design")
@@ -108,16 +129,32 @@ impl Yosys {
         })
     }
 
-    fn run(&self, command: Command) -> Result<(bool, String)> {
-        process::output_of(command).map_err(|cause| Error::file("run", &self.program, &cause))
+    /// Whether it succeeds, and what it says besides the headings of its passes.
+    fn run(&self, command: Command, on_step: &dyn Fn(&str)) -> Result<(bool, String)> {
+        let mut said = String::new();
+        let end = process::watch(command, |_, line| {
+            match line.as_deref().and_then(step_of) {
+                Some(step) => on_step(&step),
+                None => said.extend(line.map(|line| line + "\n")),
+            }
+            ControlFlow::<()>::Continue(())
+        });
+        let end = end.map_err(|cause| Error::file("run", &self.program, &cause))?;
+        Ok((end.continue_value().is_some_and(|status| status.success()), said))
     }
 
     fn script(&self, recipe: &Recipe) -> Result<String> {
         let mut command = Command::new(&self.program);
         command.args(["-h", "synth_ice40"]);
-        let (_, manual) = self.run(command)?;
+        let (_, manual) = self.run(command, &|_| ())?;
         let is_offered = |option: &&str| manual.split_whitespace().contains(&flag_of(option));
-        let mut options = options_for(recipe.device).filter(is_offered).join(" ");
+        let words = recipe.flags.iter().flat_map(|flags| flags.split_whitespace());
+        let (refusals, added): (Vec<_>, Vec<_>) = words.partition(|word| REFUSALS.contains(word));
+        let is_wanted =
+            |option: &&str| !refusals.iter().any(|it| it.replace("-no", "-") == *option);
+        let added: Vec<_> = added.into_iter().map(plain_flag).try_collect()?;
+        let usual = options_for(recipe.device).filter(is_offered).filter(is_wanted);
+        let mut options = usual.map(|it| it as &str).chain(added).join(" ");
         let mut script = String::new();
         if let Some(top) = recipe.top.map(identifier).transpose()? {
             let _ = write!(options, " -top {top}");
@@ -136,6 +173,53 @@ fn recoded(source: &Path, name: &OsStr) -> Result<Option<String>> {
     let name = name.to_string_lossy().replace(|c: char| c.is_control() || "\"`\\".contains(c), "_");
     let is_marked = text::marked_encoding(&bytes).is_some();
     Ok(is_marked.then(|| format!("`file_push \"{name}\"\n{}\n`file_pop\n", text::decode(bytes))))
+}
+
+/// `2.14 OPT pass`, of the heading `2.14. Executing OPT pass (performing simple optimizations).`
+fn step_of(line: &str) -> Option<String> {
+    let (number, title) = line.split_once(". ")?;
+    let is_number = number.split('.').all(|part| part.parse::<u32>().is_ok());
+    let title = title.trim_start_matches("Executing ").split(['(', ':']).next()?;
+    is_number.then(|| format!("{number} {}", title.trim_end_matches([' ', '.'])))
+}
+
+/// As Verilog, since Yosys would split a flag at its spaces and semicolons.
+fn definitions(macros: &[String]) -> Result<String> {
+    let define = |definition: &String| {
+        let (name, text) = definition.split_once('=').unwrap_or((definition, "1"));
+        if text.contains(['\n', '\r']) || text.ends_with('\\') {
+            let headline = format!("the text of the macro `{name}` is more than one line");
+            return Err(Error::new(ErrorKind::Parameter, headline).help("define it in a file"));
+        }
+        Ok(format!("`define {} {text}\n", identifier(name)?))
+    };
+    macros.iter().map(define).collect()
+}
+
+/// The way from `home` to a folder. Yosys would split it at a space, so it may lead over `link`.
+fn without_spaces(folder: &Path, link: &Path, home: &Path) -> Result<OsString> {
+    if !folder.is_dir() {
+        return Err(Error::file("search", folder, &std::io::ErrorKind::NotADirectory.into()));
+    }
+    let direct = argument(&folder.join("."), home);
+    if !direct.to_string_lossy().contains(char::is_whitespace) {
+        return Ok(direct);
+    }
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(argument(folder, link.parent().unwrap_or(link)), link)
+        .map_err(|cause| Error::file("write", link, &cause))?;
+    Ok(argument(link, home))
+}
+
+/// Refuses a word that could end one command and start another.
+fn plain_flag(word: &str) -> Result<&str> {
+    let is_plain = word.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'));
+    (is_plain && !OWN_FLAGS.contains(&word)).then_some(word).ok_or_else(|| {
+        Error::new(ErrorKind::Parameter, format!("`{word}` cannot be passed on to synth_ice40"))
+            .help(
+                "give its flags and their values only; frazil sets the top module and the outputs",
+            )
+    })
 }
 
 fn flag_of(option: &str) -> &str {

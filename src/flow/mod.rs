@@ -1,8 +1,10 @@
 //! The pipelines: from a netlist to a verified placement, and on to a verified bitstream.
 
+mod choice;
 mod closure;
 pub mod contest;
 pub mod graphs;
+pub mod out_of_context;
 mod placed;
 pub mod regions;
 pub mod retry;
@@ -10,11 +12,12 @@ mod routed;
 pub mod timed;
 pub mod via_nextpnr;
 
+pub use choice::Choice;
 pub use placed::Placed;
 pub(crate) use routed::build_with;
 pub use routed::{Routed, build, route};
 
-use crate::base::error::Result;
+use crate::base::error::{Result, list_names};
 use crate::base::progress::{Observer, Stage};
 use crate::constraints::Constraints;
 use crate::design::{Design, Placement};
@@ -25,10 +28,10 @@ use crate::netlist::Netlist;
 use crate::pack::{self, json};
 use crate::place::global::{self, Method};
 use crate::place::history::History;
-use crate::place::options::Options;
+use crate::place::options::{OnLoops, Options};
 use crate::place::{self, Monitor};
-use crate::report::Report;
-use crate::timing::Timer;
+use crate::report::{self, Report};
+use crate::timing::{self, Timer};
 use crate::verify;
 
 /// Packs and places a netlist. The result has passed the verifier.
@@ -100,14 +103,30 @@ fn place_by(
         let Design { cells, nets, chains, .. } = &design;
         format!("cells {}, nets {}, carry chains {}", cells.len(), nets.len(), chains.len())
     });
+    mind_loops(&design, options.loops, observer)?;
     let placement = place::place(&mut design, method, options, &monitor)?;
     monitor.stage(Stage::Verify);
     let netlist = json::export(&design, &placement);
     conclude(netlist, design, placement, constraints, monitor)
 }
 
+fn mind_loops(design: &Design, policy: OnLoops, observer: &dyn Observer) -> Result<()> {
+    if policy == OnLoops::GoOn {
+        return Ok(());
+    }
+    let nets = timing::loops(design);
+    let names: Vec<&str> = nets.iter().map(|&net| design.user_name(net)).collect();
+    if policy == OnLoops::Warn && !names.is_empty() {
+        let names = list_names(names);
+        observer.warning(&format!("the combinational loops through {names} are not timed"));
+        return Ok(());
+    }
+    report::require_no_loops(&names)
+}
+
 /// Gives sites to the cells of a netlist that nextpnr has packed, and changes nothing else.
 pub(crate) fn place_unchanged(
+    placer: &Choice,
     packed: &Netlist,
     device: Device,
     constraints: &Constraints,
@@ -118,7 +137,8 @@ pub(crate) fn place_unchanged(
     let mut design = json::adopt(packed, device, constraints, observer)?;
     design.freedom.rewires = false;
     pack::check_budget(&design)?;
-    let placement = place::place(&mut design, &Method::of(options), options, &monitor)?;
+    mind_loops(&design, options.loops, observer)?;
+    let placement = place::place(&mut design, &placer.method(options), options, &monitor)?;
     monitor.stage(Stage::Verify);
     let netlist = json::with_sites(packed, &placement);
     conclude(netlist, design, placement, constraints, monitor)
@@ -139,6 +159,7 @@ fn conclude(
         error.help("this is a fault in frazil: please report it, and try another --seed")
     })?;
     let mut report = Report::new(&design, &placement, &timer, &verdict);
+    report.legal_wirelength = monitor.legal_wirelength();
     report.stages = monitor.stopwatch.times();
     if let Some(warning) = report.cuts.warning() {
         monitor.observer.warning(&warning);

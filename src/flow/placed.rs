@@ -59,7 +59,12 @@ impl Placed {
     /// `source_folders`, and has the stages if [`Options::history`](crate::Options::history) was set.
     pub fn to_html(&self, source_folders: &[PathBuf]) -> String {
         let label = if self.netlist.is_placed_by_nextpnr() { "nextpnr" } else { "frazil" };
-        let entry = Entry { label: label.into(), runs: vec![Run::of(self.figures())] };
+        let mut figures = self.figures();
+        if let Some(timing) = &self.routed_timing {
+            figures.clocks.clear();
+            figures.add_routed_clocks(&self.design, timing);
+        }
+        let entry = Entry { label: label.into(), runs: vec![Run::of(figures)] };
         let comparison = Comparison::new(&self.design.name, self.design.device, None, &[entry], 0);
         report::page(&comparison, &[self.sheet(label.into())], source_folders)
     }

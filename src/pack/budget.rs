@@ -5,8 +5,16 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use crate::base::error::{Error, Result};
+use crate::base::text::counted;
 use crate::design::{ControlSet, Design, Region};
 use crate::device::{CELLS_PER_TILE, Device, Resource};
+
+/// The parts of the commonest boards that have more than an HX1K.
+const USUAL_PARTS: [(&str, &str, &str); 3] = [
+    ("up5k", "sg48", "iCEBreaker, UPduino"),
+    ("hx8k", "ct256", "HX8K breakout board"),
+    ("hx4k", "tq144", "Alhambra II"),
+];
 
 pub fn check(design: &Design) -> Result<()> {
     let needs = design.cells.iter().map(|cell| cell.resource()).counts();
@@ -20,15 +28,14 @@ pub fn check(design: &Design) -> Result<()> {
     };
 
     let device = design.device;
-    let things = resource.plural();
-    let needed = need(resource);
+    let needed = resource.counted(need(resource));
     let available = device.sites(resource).len();
     let remedy = match resource {
-        Resource::Logic => {
-            "make it smaller (Yosys's `synth_ice40 -abc2 -dffe_min_ce_use 4` may help)"
+        Resource::Logic => "make it smaller (`-abc2 -dffe_min_ce_use 4` for synth_ice40 may help)",
+        Resource::Io => {
+            "use fewer ports (for a block of a design, `frazil build --out-of-context` needs no pins)"
         }
-        Resource::Io => "use fewer ports",
-        Resource::Dsp => "synthesize without `-dsp`",
+        Resource::Dsp => "synthesize without `-dsp` (`--synth-flags -nodsp`)",
         Resource::GlobalBuffer => "remove SB_GB cells; frazil adds buffers where they help",
         Resource::Ram => "make its memories smaller",
         _ => "use fewer of them",
@@ -46,16 +53,25 @@ pub fn check(design: &Design) -> Result<()> {
         )
     };
     let larger = Device::all().filter(|&other| lacking(other).is_none()).min_by_key(size);
-    let larger =
-        larger.map(|other| format!(", or use --{} --package {}", other.part(), other.package()));
-    let error = Error::does_not_fit(format!(
-        "the design needs {needed} {things}, but the {device} has {available}"
-    ));
-    Err(design
-        .largest_users(resource)
-        .into_iter()
-        .fold(error, Error::note)
-        .help(format!("{remedy}{}", larger.unwrap_or_default())))
+    let help = match (usual_parts(device, |other| lacking(other).is_none()), larger) {
+        (Some(usual), _) => format!("{usual}; or {remedy}"),
+        (None, Some(it)) => format!("{remedy}, or use --{} --package {}", it.part(), it.package()),
+        (None, None) => remedy.to_owned(),
+    };
+    let error =
+        Error::does_not_fit(format!("the design needs {needed}, but the {device} has {available}"));
+    Err(design.largest_users(resource).into_iter().fold(error, Error::note).help(help))
+}
+
+/// The default device is often just one that nobody has chosen.
+fn usual_parts(device: Device, fits: impl Fn(Device) -> bool) -> Option<String> {
+    let offer = |(part, package, board): (&str, &str, &str)| {
+        let is_roomy = Device::new(part, Some(package)).is_ok_and(&fits);
+        is_roomy.then(|| format!("--{part} --package {package} ({board})"))
+    };
+    let offers = USUAL_PARTS.into_iter().filter_map(offer).take(2).join(" or ");
+    let is_default = device.is_same_chip(Device::default());
+    (is_default && !offers.is_empty()).then(|| format!("use a larger part, such as {offers}"))
 }
 
 fn check_control_sets(design: &Design) -> Result<()> {
@@ -69,23 +85,26 @@ fn check_control_sets(design: &Design) -> Result<()> {
     let distinct =
         |net_of: fn(&ControlSet) -> Option<_>| sets.keys().filter_map(net_of).unique().count();
     let kinds = [
-        (distinct(|set| set.clock), "clocks", "run the logic from fewer clocks, with enables"),
+        (distinct(|set| set.clock), "clock", "run the logic from fewer clocks, with enables"),
         (
             distinct(|set| set.enable),
-            "enables",
+            "enable",
             "synthesize with `-dffe_min_ce_use 4`, or `-nodffe`",
         ),
-        (distinct(|set| set.reset), "resets", "use fewer reset signals"),
+        (distinct(|set| set.reset), "reset", "use fewer reset signals"),
     ];
-    let counts = kinds.iter().map(|(count, kind, _)| format!("{count} {kind}")).join(", ");
+    let counts = kinds.iter().map(|&(count, kind, _)| counted(count, kind)).join(", ");
     let remedy = kinds.iter().min_by_key(|(count, ..)| Reverse(*count)).map_or("", |kind| kind.2);
     Err(Error::does_not_fit(format!(
         "the flip-flops need {needed} logic tiles, but the {device} has {available}"
     ))
     .note("The eight flip-flops of a tile share one clock, one enable and one reset.")
-    .note(format!("The design has {} combinations of them, from {counts}.", sets.len()))
+    .note(format!("The design has {} of them, from {counts}.", counted(sets.len(), "combination")))
     .note(design.most_wasteful_controls())
-    .help(format!("{remedy}, or use a larger device")))
+    .help(match usual_parts(device, |other| needed <= other.die().logic_tiles().count()) {
+        Some(usual) => format!("{usual}; or {remedy}"),
+        None => format!("{remedy}, or use a larger device"),
+    }))
 }
 
 /// A region holds its own cells, and those of the regions within it.
@@ -101,10 +120,10 @@ fn check_regions(design: &Design) -> Result<()> {
         let needed = inside.count();
         let available = sites.iter().filter(|it| holds(it.tile)).count();
         if needed > available {
-            let things = resource.plural();
+            let needed = resource.counted(needed);
             let place = region.bounds;
             let headline =
-                format!("{} needs {needed} {things}, but {place} has {available}", region.title());
+                format!("{} needs {needed}, but {place} has {available}", region.title());
             return Err(Error::does_not_fit(headline).at(&region.origin).help("widen the region"));
         }
     }

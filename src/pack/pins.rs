@@ -96,7 +96,7 @@ pub fn apply(
     let free: Vec<NetId> = free.filter_map(|pad| pad.signal(Block::PACKAGE_PIN).net()).collect();
     let names = || list_names(free.iter().map(|&net| &design.nets[net].name));
     match &constraints.pcf {
-        _ if free.is_empty() => {}
+        _ if free.is_empty() || constraints.is_out_of_context => {}
         Some(file) if !constraints.allow_unconstrained => {
             return Err(Error::constraint(format!("no pin is given for {}", names()))
                 .at(file)

@@ -46,6 +46,7 @@ pub fn place(
     let positions = global::place(design, method, options, monitor)?;
 
     let mut placement = run.resynthesize_and_legalize(design, method, positions)?;
+    monitor.measure_legal(design, &placement);
     run.record("legal", 0.0, design, &placement);
 
     if options.refine {

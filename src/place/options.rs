@@ -56,6 +56,21 @@ pub struct Options {
     pub newton: Newton,
     /// The parameters of [`Placer::Ants`].
     pub ants: Ants,
+    pub(crate) loops: OnLoops,
+}
+
+/// What a combinational loop leads to, before any time goes into placing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OnLoops {
+    GoOn,
+    Warn,
+    Refuse,
+}
+
+impl OnLoops {
+    pub fn refuse_unless(are_meant: bool) -> Self {
+        if are_meant { Self::GoOn } else { Self::Refuse }
+    }
 }
 
 impl Default for Options {
@@ -82,6 +97,7 @@ impl Default for Options {
             force: Force::default(),
             newton: Newton::default(),
             ants: Ants::default(),
+            loops: OnLoops::GoOn,
         }
     }
 }

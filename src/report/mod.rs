@@ -52,6 +52,12 @@ pub struct Report {
     pub utilization: Vec<Usage>,
     /// The sum of the nets' half-perimeters in tiles, without the global networks.
     pub wirelength: u64,
+    /// The same straight after legalization, if frazil has just placed it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub legal_wirelength: Option<u64>,
+    /// Out of context: the logic cells that stand in for ports, and are not counted as used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) stand_ins: Option<usize>,
     /// The tiles of wire that the nets are expected to lay in each of the busiest 2% of the tiles.
     pub congestion: f32,
     pub(crate) cuts: Cuts,
@@ -137,6 +143,8 @@ impl Report {
             package: design.device.package(),
             utilization: utilization(design, &verdict.used),
             wirelength: verdict.wirelength,
+            legal_wirelength: None,
+            stand_ins: None,
             congestion: (congestion::peak(&demand) * 100.0).round() / 100.0,
             cuts: Cuts::of(design, &wiring, placement),
             clocks: clocks.collect(),
@@ -151,17 +159,13 @@ impl Report {
         }
     }
 
-    /// As in nextpnr, a loop is taken for a mistake unless the user says otherwise.
-    pub(crate) fn require_no_loops(&self) -> Result<()> {
-        if self.loops.is_empty() {
-            return Ok(());
+    /// The stand-ins of a block's ports are no part of its size, and it has no pins.
+    pub(crate) fn leave_out(&mut self, stand_ins: usize) {
+        self.utilization.retain(|usage| usage.resource != Resource::Io);
+        for usage in self.utilization.iter_mut().filter(|it| it.resource == Resource::Logic) {
+            usage.used -= stand_ins;
         }
-        Err(Error::netlist(format!(
-            "there are combinational loops through {}",
-            list_names(&self.loops)
-        ))
-        .note("The paths around a loop cannot be timed.")
-        .help("if the loop is meant, pass --ignore-loops"))
+        self.stand_ins = Some(stand_ins);
     }
 
     /// Routing can add logic cells.
@@ -183,6 +187,16 @@ impl Report {
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("all keys are strings") + "\n"
     }
+}
+
+/// As in nextpnr, a loop is taken for a mistake unless the user says otherwise.
+pub fn require_no_loops(nets: &[impl std::fmt::Display]) -> Result<()> {
+    if nets.is_empty() {
+        return Ok(());
+    }
+    Err(Error::netlist(format!("there are combinational loops through {}", list_names(nets)))
+        .note("The paths around a loop cannot be timed.")
+        .help("if the loop is meant, pass --ignore-loops"))
 }
 
 fn describe_defaults<'a>(

@@ -52,6 +52,9 @@ impl fmt::Display for Report {
             self.device.to_uppercase(),
             self.package
         )?;
+        if self.stand_ins.is_some() {
+            f.write_str(", out of context")?;
+        }
         for usage in &self.utilization {
             let label = usage.resource.plural();
             let percent = 100.0 * usage.used as f32 / usage.available as f32;

@@ -224,7 +224,7 @@ fn a_ram_with_more_inputs_than_tracks_is_named_and_routes_with_a_global_clock() 
 
     let mut local = Constraints::default();
     local.freedom.promotes_clocks = false;
-    let device = Device::new("hx8k", None).unwrap();
+    let device = Device::new("hx1k", None).unwrap();
     let refusal =
         crate::build(&builder.netlist, device, &local, &Options::default(), &()).unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::DoesNotFit);

@@ -25,6 +25,15 @@ fn compare(workspace: &Workspace, arguments: &str) -> (String, Value) {
 }
 
 #[test]
+fn an_output_that_nothing_drives_does_not_fail_nextpnr() {
+    let verilog =
+        "module top(input clk, output reg y, output z); always @(posedge clk) y <= ~y; endmodule";
+    let workspace = Workspace::of_verilog(verilog, "", None);
+    let (_, table) = compare(&workspace, &format!("{INPUT} --hx1k"));
+    assert_eq!([&table["rows"][0]["runs"], &table["rows"][1]["runs"]], [1, 1]);
+}
+
+#[test]
 fn a_contest_has_the_figures_of_each_tool_run_alone() {
     let workspace = Workspace::of("uart");
     let flags = format!("{INPUT} {} --seeds 2-3 --placers static,force", workspace.target);

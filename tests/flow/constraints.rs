@@ -177,7 +177,7 @@ fn a_region_that_cannot_be_kept_is_refused() {
     let workspace = lanes();
     for (line, says) in [
         ("left 1 1 3 2", &["`left`", "logic cells", "has 32"][..]),
-        ("left 4 1 9 16", &["`left`", "block RAMs"]),
+        ("left 4 1 9 16", &["`left`", "1 block RAM "]),
         ("left 1 1 12 2", &["carry chain", "`left`", "widen"]),
         ("left 1 1 40 2", &["not on the HX1K", "X13/Y17"]),
         ("left 1 1 4", &["missing", "X0 Y0 X1 Y1"]),

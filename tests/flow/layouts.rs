@@ -58,7 +58,7 @@ fn the_cuts_of_the_die_add_up_to_the_wirelength_and_warn() {
     let cuts = ["columns", "rows"].iter().flat_map(|axis| elements(&report["cuts"][axis]));
     let nets = cuts.map(|cut| cut["nets"].as_u64().unwrap()).collect_vec();
     assert_eq!(report["wirelength"], nets.iter().sum::<u64>());
-    let said = workspace.frazil(&format!("check {PLACED}")).succeeds();
+    let said = workspace.frazil(&format!("check {PLACED} --cuts")).succeeds();
     assert!(said.contains("X1|X2") && !said.contains("at risk"), "{said}");
 
     let scattered = Workspace::of_verilog(TANGLE, "--hx1k", None);

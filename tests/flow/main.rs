@@ -5,6 +5,7 @@
 
 mod bad_input;
 mod bitstreams;
+mod boards;
 mod builds;
 mod cases;
 mod clocks;
@@ -28,6 +29,9 @@ mod layers;
 mod layouts;
 mod limits;
 mod options;
+mod out_of_context;
+mod outputs;
+mod own_placers;
 mod parameters;
 mod peer_bits;
 mod placers;

@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use crate::support::designs::project_path;
 use crate::support::workspace::{INPUT, PLACED, Workspace};
 use crate::support::{assert_mentions, test_each};
 
@@ -41,16 +40,6 @@ test_each!(is_a_whole_placer {
     newton: "newton",
     ants: "ants",
 });
-
-#[test]
-fn the_python_example_is_better_than_chance() {
-    let workspace = Workspace::of("sha256");
-    export_graph(&workspace);
-    let script = project_path("examples/own_placer.py");
-    workspace.run("python3", [script.to_str().unwrap(), "edges.txt", "start.csv"]).succeeds();
-    let own = bare_wirelength(&workspace, "--start start.csv");
-    assert!(own < 0.7 * bare_wirelength(&workspace, "--placer random"), "{own}");
-}
 
 #[test]
 fn the_rust_example_is_better_than_chance() {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::support::designs::project_path;
 use crate::support::library::{other_value, parameters, primitives};
 use crate::support::netlist::{cells, elements, entries, kind, top};
-use crate::support::workspace::{PLACED, Workspace};
+use crate::support::workspace::{FRAZIL, PLACED, Workspace};
 use crate::support::{NEW_YOSYS, YOSYS, assert_mentions, test_each};
 
 test_each!(the_top_module_is_found_among_others { old: YOSYS, new: NEW_YOSYS });
@@ -25,6 +25,35 @@ fn parameters_reach_the_top_module() {
     workspace.write("top.v", verilog);
     workspace.frazil("synth top.v --top top --param N=5 -o top.json").succeeds();
     assert_eq!(cells(&workspace.json("top.json")).count(), 5);
+}
+
+test_each!(macros_folders_and_flags_reach_yosys { old: YOSYS, new: NEW_YOSYS });
+
+fn macros_folders_and_flags_reach_yosys(yosys: &str) {
+    let workspace = Workspace::empty();
+    for (folder, header) in [("plain", "a.vh"), ("my headers", "b.vh")] {
+        std::fs::create_dir(workspace.path(folder)).unwrap();
+        let name = &header[..1].to_uppercase();
+        workspace.write(&format!("{folder}/{header}"), &format!("`define {name} 2\n"));
+    }
+    let verilog = "`include \"a.vh\"\n`include \"b.vh\"
+        module top (input c, input e, input [19:0] d, output reg [`A + `B + `C + `D - 1:0] q);
+        always @(posedge c) if (e) q <= d;\nendmodule";
+    workspace.write("top.v", verilog);
+    let flags =
+        ["-I", "plain", "-I", "my headers", "-DC", "-D", "D=(1 + 2)", "--synth-flags", "-nodffe"];
+    let command = ["synth", "top.v", "--verbose", "--yosys", yosys].into_iter().chain(flags);
+    assert_mentions(&workspace.run(FRAZIL, command).succeeds(), &["yosys: ", "TECHMAP"]);
+    assert_eq!(cells(&workspace.json("top.json")).filter(|it| kind(it.1) == "SB_DFF").count(), 8);
+}
+
+#[test]
+fn no_flag_for_yosys_can_become_a_command() {
+    let workspace = Workspace::empty();
+    workspace.write("top.v", "module top(input a, output y); assign y = a; endmodule");
+    for flag in ["--synth-flags=-dff;!ls", "--synth-flags=-json x", "-DA;B", "-DA=1\nB"] {
+        workspace.run(FRAZIL, ["synth", "top.v", flag]).exits_with(2);
+    }
 }
 
 #[test]

@@ -30,7 +30,8 @@ pub fn decompile(
     if fabric.name != device.fabric().name {
         let headline =
             format!("the bitstream is for the {} die, and not for the {device}", fabric.name);
-        return Err(Error::new(ErrorKind::Bitstream, headline).help("name its device, or none"));
+        return Err(Error::new(ErrorKind::Bitstream, headline)
+            .help("name its device by a flag, or leave out the flag or PCF that names another"));
     }
     let mut decompiler = Decompiler::new(bits, device)?;
     decompiler.add_logic();

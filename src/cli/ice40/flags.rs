@@ -8,6 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches};
 use crate::base::error::{Error, ErrorKind};
 use crate::cli::flags::{ConstraintFlags, DeviceFlags, ThreadFlags};
 use crate::cli::tuning::TuningFlags;
+use crate::flow::Choice;
 use crate::flow::contest::Contender;
 
 /// Takes the place of nextpnr-ice40: it has the same flags, log and files
@@ -54,7 +55,7 @@ pub struct Flags {
     /// Take a new seed, and print it
     #[arg(short, long)]
     pub randomize_seed: bool,
-    /// One of frazil's placers; for heap, sa and static its default one runs
+    /// One of frazil's placers, or a program; for heap, sa and static its default one runs
     #[arg(long, value_name = "NAME", value_parser = Contender::named)]
     pub placer: Option<Contender>,
     /// Route a design that has combinational loops
@@ -208,6 +209,13 @@ impl Others {
 }
 
 impl Flags {
+    pub fn placer(&self) -> Choice {
+        match &self.placer {
+            Some(Contender::Frazil(choice)) => choice.clone(),
+            _ => Choice::default(),
+        }
+    }
+
     /// Each flag of nextpnr's that writes a file, with that file.
     pub fn outputs(&self) -> Vec<(&str, PathBuf)> {
         let own = [("--asc", &self.asc), ("--write", &self.write), ("--report", &self.report)];

@@ -14,11 +14,12 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
-use super::outputs::check_outputs;
+use super::outputs::{self, check_outputs};
 use super::terminal::{self, Notes};
 use crate::base::{files, interrupt};
 use crate::external::nextpnr::{IMPOSTOR, Need, Nextpnr, Original, PROBE};
 use crate::flow::contest::Contender;
+use crate::place::options::OnLoops;
 use crate::{Error, ErrorKind, Netlist, Observer, Options, Placed};
 use flags::{Flags, Treatment};
 use journal::Journal;
@@ -63,7 +64,7 @@ pub fn main() -> ExitCode {
             flags
                 .log
                 .iter()
-                .try_for_each(|path| files::replace(path, journal.text().as_bytes()))?;
+                .try_for_each(|path| outputs::write(path, journal.text().as_bytes()))?;
             Ok(code)
         })),
     };
@@ -86,17 +87,18 @@ fn print_version(journal: &Journal) -> Result<u8> {
 fn check_files(flags: &Flags, json: &std::path::PathBuf) -> Result<()> {
     let outputs = flags.outputs();
     let outputs = outputs.iter().map(|(_, path)| path).chain(&flags.log);
-    check_outputs(flags.constraints.files().chain([json]), outputs)
+    let program = flags.placer.as_ref().and_then(Contender::file);
+    check_outputs(flags.constraints.files().chain([json]).chain(program), outputs)
 }
 
 fn run(flags: &Flags, path: &Path, journal: &Journal) -> Result<u8> {
     flags.others.refuse()?;
     flags.threads.start()?;
-    let constraints = flags.constraints.read_beside_python()?;
+    let constraints = flags.constraints.read_beside_python(&flags.device)?;
     let json = files::read_text(path)?;
     let netlist =
         Netlist::from_json(&json, flags.top.as_deref()).map_err(|it| it.at(path.display()))?;
-    let device = flags.device.resolve(&netlist, journal)?;
+    let device = flags.device.resolve(&netlist, &constraints, journal)?;
     let seed = if flags.randomize_seed { Some(fresh_seed(journal)) } else { flags.seed };
     let options = options_of(flags, seed, journal);
     let original = Original { netlist: &netlist, json: &json, device, constraints: &constraints };
@@ -125,11 +127,10 @@ fn options_of(flags: &Flags, seed: Option<i128>, journal: &Journal) -> Options {
     }
     let mut options = flags.tuning.applied_to(Options::default());
     options.seed = seed.map_or(options.seed, |seed| seed as u64);
-    match flags.placer {
-        Some(Contender::Frazil(placer)) => options.placer = placer,
-        Some(theirs) => journal.note(&format!("frazil places in place of `{}`.", theirs.name())),
-        None => {}
+    if let Some(Contender::Nextpnr(theirs)) = flags.placer {
+        journal.note(&format!("frazil places in place of `{theirs}`."));
     }
+    options.loops = OnLoops::refuse_unless(flags.ignore_loops || flags.others.has("--force"));
     options
 }
 

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::flags::Flags;
 use super::journal::Journal;
 use super::{Transcript, review_placement};
-use crate::cli::outputs::write_if;
+use crate::cli::outputs::{self, write_if};
 use crate::cli::terminal::Notes;
 use crate::external::nextpnr::Original;
 use crate::{Observer, Options, Placed, flow};
@@ -20,11 +20,8 @@ pub fn place_and_route(
     journal.note(&format!("Placing and routing with frazil {}..", env!("CARGO_PKG_VERSION")));
     let Original { netlist, device, constraints, .. } = original;
     let place = |options: &Options, observer: &dyn Observer| -> crate::Result<Placed> {
-        let placed = flow::place(netlist, device, constraints, options, observer)?;
+        let placed = flags.placer().place(netlist, device, constraints, options, observer)?;
         review_placement(&placed, flags, journal)?;
-        if !(flags.ignore_loops || flags.others.has("--force")) {
-            placed.report().require_no_loops()?;
-        }
         Ok(placed)
     };
     if flags.no_route {
@@ -41,7 +38,7 @@ pub fn place_and_route(
     write_if(&flags.write, || routed.to_netlist().to_json())?;
     write_if(&flags.report, || routed.placed().nextpnr_view(&routed.timing).report())?;
     if let Some(path) = &flags.asc {
-        routed.write_asc(path)?;
+        outputs::write(path, routed.to_asc()?.as_bytes())?;
     }
     // The process ends now, which is quicker than freeing it piece by piece.
     std::mem::forget(routed);

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::FAILURE;
 use super::flags::{Flags, Treatment};
 use super::journal::Journal;
-use crate::base::files;
+use crate::cli::outputs;
 use crate::cli::terminal::Notes;
 use crate::external::nextpnr::{self, End, Nextpnr, Original};
 use crate::flow::retry;
@@ -103,9 +103,12 @@ impl Session<'_> {
         observer: &dyn Observer,
     ) -> Result<Placed, Error> {
         let Original { netlist, device, constraints, .. } = self.original;
+        let placer = self.flags.placer();
         let placed = match packed {
-            Some(packed) => flow::place_unchanged(packed, device, constraints, options, observer)?,
-            None => flow::place(netlist, device, constraints, options, observer)?,
+            Some(packed) => {
+                flow::place_unchanged(&placer, packed, device, constraints, options, observer)?
+            }
+            None => placer.place(netlist, device, constraints, options, observer)?,
         };
         super::review_placement(&placed, self.flags, self.journal)?;
         Ok(placed)
@@ -149,7 +152,7 @@ impl Session<'_> {
                 _ => run.output(flag),
             };
             match text {
-                Ok(text) if code == 0 || code == 1 => files::replace(&path, text.as_bytes())?,
+                Ok(text) if code == 0 || code == 1 => outputs::write(&path, text.as_bytes())?,
                 Err(error) if code == 0 => return Err(error.into()),
                 _ => {}
             }

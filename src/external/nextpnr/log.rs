@@ -104,6 +104,13 @@ impl Log {
         self.time_between("Info: Packing", ROUTING_STARTS)
     }
 
+    /// Where its annealing starts, which is from a legal placement whatever the placer.
+    pub fn legal_wirelength(&self) -> Option<u64> {
+        let (_, line) =
+            self.lines.iter().find(|(_, line)| line.contains("at iteration #1: temp"))?;
+        line.rsplit_once("wirelen = ")?.1.trim().parse().ok()
+    }
+
     pub fn routing_time(&self) -> Option<Duration> {
         self.time_between(ROUTING_STARTS, ROUTING_ENDS)
     }

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::base::error::{Error, Result, list_names};
+use crate::base::text::counted;
 use crate::device::Resource;
 use crate::flow::Placed;
 
@@ -38,14 +39,17 @@ fn difference(first: &Placed, second: &Placed) -> Option<String> {
     }
     let ours = inventory(first);
     let theirs = inventory(second);
-    let ((things, ours), (_, theirs)) = ours.zip(theirs).find(|(ours, theirs)| ours != theirs)?;
-    Some(format!("The first has {ours} {things}, and the second {theirs}."))
+    let ((ours, _), (_, theirs)) = ours.zip(theirs).find(|(ours, theirs)| ours != theirs)?;
+    Some(format!("The first has {ours}, and the second {theirs}."))
 }
 
-fn inventory(placed: &Placed) -> impl Iterator<Item = (&'static str, usize)> {
+fn inventory(placed: &Placed) -> impl Iterator<Item = (String, usize)> {
     let design = &placed.design;
     let flip_flops = design.cells.iter().filter(|cell| cell.controls().is_some()).count();
     let blocks = [Resource::Ram, Resource::Dsp, Resource::Spram, Resource::Pll];
-    let blocks = blocks.map(|resource| (resource.plural(), design.cells_of(resource).count()));
-    std::iter::once(("flip-flops", flip_flops)).chain(blocks)
+    let blocks = blocks.map(|resource| {
+        let count = design.cells_of(resource).count();
+        (resource.counted(count), count)
+    });
+    std::iter::once((counted(flip_flops, "flip-flop"), flip_flops)).chain(blocks)
 }

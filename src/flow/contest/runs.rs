@@ -4,6 +4,7 @@
 //! The runs take turns, so that none is timed while another has the processor.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -16,54 +17,54 @@ use crate::base::progress::Observer;
 use crate::bitstream;
 use crate::external::nextpnr::{Nextpnr, Original};
 use crate::flow::via_nextpnr::{NextpnrRouter, Task};
-use crate::flow::{self, Placed};
+use crate::flow::{self, Choice, Placed};
 use crate::netlist::Netlist;
-use crate::place::options::{Options, Placer};
+use crate::place::options::{OnLoops, Options, Placer};
 use crate::report::{Comparison, Entry, Figures, Run};
 use crate::timing::Analysis;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Contender {
-    Frazil(Placer),
-    Nextpnr(NextpnrPlacer),
+    Frazil(Choice),
+    Nextpnr(&'static str),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum NextpnrPlacer {
-    Heap,
-    Sa,
-    Static,
-}
+const NEXTPNR_PLACERS: [&str; 3] = ["heap", "sa", "static"];
 
 impl Contender {
-    pub const BASELINE: Self = Self::Nextpnr(NextpnrPlacer::Heap);
+    pub const BASELINE: Self = Self::Nextpnr(NEXTPNR_PLACERS[0]);
 
-    /// In the order of the table.
-    pub fn all() -> impl Iterator<Item = Self> {
-        let ours = Placer::value_variants().iter().copied().map(Self::Frazil);
-        ours.chain(NextpnrPlacer::value_variants().iter().copied().map(Self::Nextpnr))
+    /// Those that are named, and the two that always run, in the order of the table.
+    pub fn field(named: &[Self]) -> Vec<Self> {
+        let always = [Self::Frazil(Choice::default()), Self::BASELINE];
+        let built_in = Placer::value_variants().iter().map(|&it| Self::Frazil(Choice::BuiltIn(it)));
+        let programs = named.iter().filter(|it| matches!(it, Self::Frazil(Choice::Program(_))));
+        let programs = programs.cloned().unique_by(Self::to_string);
+        let all = built_in.chain(programs).chain(NEXTPNR_PLACERS.map(Self::Nextpnr));
+        all.filter(|it| always.contains(it) || named.contains(it)).collect()
+    }
+
+    pub fn file(&self) -> Option<&PathBuf> {
+        match self {
+            Self::Frazil(choice) => choice.file(),
+            Self::Nextpnr(_) => None,
+        }
     }
 
     pub fn named(name: &str) -> Result<Self, String> {
-        Self::all().find(|known| known.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let known = Self::all().map(Self::name).join(", ");
-            format!("there is no placer `{name}`; choose from {known}")
-        })
-    }
-
-    pub fn name(self) -> String {
-        let value = match self {
-            Self::Frazil(placer) => placer.to_possible_value(),
-            Self::Nextpnr(placer) => placer.to_possible_value(),
-        };
-        value.map(|value| value.get_name().to_owned()).unwrap_or_default()
+        match NEXTPNR_PLACERS.into_iter().find(|known| known.eq_ignore_ascii_case(name)) {
+            Some(theirs) => Ok(Self::Nextpnr(theirs)),
+            None => Choice::named(name, &NEXTPNR_PLACERS).map(Self::Frazil),
+        }
     }
 }
 
 impl fmt::Display for Contender {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let program = if matches!(self, Self::Frazil(_)) { "frazil" } else { "nextpnr" };
-        write!(f, "{program} {}", self.name())
+        match self {
+            Self::Frazil(choice) => write!(f, "frazil {choice}"),
+            Self::Nextpnr(placer) => write!(f, "nextpnr {placer}"),
+        }
     }
 }
 
@@ -72,7 +73,7 @@ pub struct Contest<'a> {
     pub options: Options,
     pub nextpnr: &'a Nextpnr,
     pub ignore_loops: bool,
-    /// For each run of nextpnr.
+    /// For each run of nextpnr, or of a placer that is a program.
     pub time_limit: Option<Duration>,
     /// Hears frazil's warnings once.
     pub observer: &'a dyn Observer,
@@ -90,11 +91,11 @@ impl Contest<'_> {
         &self,
         contenders: &[Contender],
         seeds: &[u64],
-        mut announce: impl FnMut(Contender, u64),
+        mut announce: impl FnMut(&Contender, u64),
     ) -> Compared {
         let mut entries = Vec::new();
         let mut exhibits = Vec::new();
-        for &contender in contenders {
+        for contender in contenders {
             let mut runs = Vec::new();
             let mut shown = None;
             for &seed in seeds {
@@ -113,7 +114,7 @@ impl Contest<'_> {
             entries.push(Entry { label: contender.to_string(), runs });
             exhibits.extend(shown);
         }
-        let baseline = contenders.iter().position(|&it| it == Contender::BASELINE).unwrap_or(0);
+        let baseline = contenders.iter().position(|it| *it == Contender::BASELINE).unwrap_or(0);
         let name = self.original.netlist.name();
         let router = Some(self.nextpnr.describe());
         Compared {
@@ -122,13 +123,10 @@ impl Contest<'_> {
         }
     }
 
-    fn run(&self, contender: Contender, seed: u64, observer: &dyn Observer) -> Result<Finish> {
+    fn run(&self, contender: &Contender, seed: u64, observer: &dyn Observer) -> Result<Finish> {
         let (placed, figures) = match contender {
-            Contender::Frazil(placer) => self.run_frazil(
-                &Options { placer, seed, closure: false, ..self.options.clone() },
-                observer,
-            )?,
-            Contender::Nextpnr(_) => self.run_nextpnr(&contender.name(), seed)?,
+            Contender::Frazil(placer) => self.run_frazil(placer, seed, observer)?,
+            Contender::Nextpnr(placer) => self.run_nextpnr(placer, seed)?,
         };
         Ok(Finish {
             figures,
@@ -136,15 +134,20 @@ impl Contest<'_> {
         })
     }
 
-    fn run_frazil(&self, options: &Options, observer: &dyn Observer) -> Result<(Placed, Figures)> {
+    fn run_frazil(
+        &self,
+        placer: &Choice,
+        seed: u64,
+        observer: &dyn Observer,
+    ) -> Result<(Placed, Figures)> {
+        let placer = placer.clone().limited_to(self.time_limit);
+        let loops = OnLoops::refuse_unless(self.ignore_loops);
+        let options = &Options { seed, closure: false, loops, ..self.options.clone() };
         let Original { netlist, device, constraints, .. } = self.original;
         let start = Instant::now();
         let mut placing_time = Duration::ZERO;
         let routed = flow::build_with(options, observer, |options, observer| {
-            let placed = flow::place(netlist, device, constraints, options, observer)?;
-            if !self.ignore_loops {
-                placed.report().require_no_loops()?;
-            }
+            let placed = placer.place(netlist, device, constraints, options, observer)?;
             placing_time = start.elapsed();
             Ok(placed)
         })?;
@@ -177,7 +180,7 @@ impl Contest<'_> {
         placed.routing = Some(Arc::new(routing));
         let figures =
             routed_figures(&placed, &timing, [run.log.placing_time(), run.log.routing_time()]);
-        Ok((placed, figures))
+        Ok((placed, Figures { legal_wirelength: run.log.legal_wirelength(), ..figures }))
     }
 }
 

@@ -64,19 +64,19 @@ impl Method<'_> {
         !matches!(self, Self::OfProblems(placer) if placer.spreads())
     }
 
-    pub fn of(options: &Options) -> Self {
+    pub fn of(options: &Options) -> Method<'static> {
         let spectral = |normalized| Spectral { normalized, solver: options.eigensolver };
         match options.placer {
-            Placer::SpectralForce => Self::OfProblems(Box::new(spectral_force::SpectralForce {
+            Placer::SpectralForce => Method::OfProblems(Box::new(spectral_force::SpectralForce {
                 spectral_start: options.spectral_start,
                 steps: options.steps(),
             })),
-            Placer::Random => Self::OfProblems(Box::new(random::Random)),
-            Placer::Laplacian => Self::OfGraphs(Box::new(spectral(false))),
-            Placer::Normalized => Self::OfGraphs(Box::new(spectral(true))),
-            Placer::Force => Self::OfGraphs(Box::new(options.force)),
-            Placer::Newton => Self::OfGraphs(Box::new(options.newton)),
-            Placer::Ants => Self::OfGraphs(Box::new(options.ants)),
+            Placer::Random => Method::OfProblems(Box::new(random::Random)),
+            Placer::Laplacian => Method::OfGraphs(Box::new(spectral(false))),
+            Placer::Normalized => Method::OfGraphs(Box::new(spectral(true))),
+            Placer::Force => Method::OfGraphs(Box::new(options.force)),
+            Placer::Newton => Method::OfGraphs(Box::new(options.newton)),
+            Placer::Ants => Method::OfGraphs(Box::new(options.ants)),
         }
     }
 }

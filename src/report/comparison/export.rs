@@ -60,16 +60,19 @@ impl Comparison {
             let all = all.map(|it| [Some(it.median), Some(it.min), Some(it.max), it.ratio]);
             all.unwrap_or_default().map(|number| number.map_or(String::new(), |it| it.to_string()))
         };
-        let line = |first: [String; 2], middle: Vec<String>, last: String| {
-            let fields = first.iter().chain(&middle).chain([&last]);
-            fields.map(|field| csv_field(field)).join(",") + "\n"
+        // A release may add columns only at the end.
+        let is_added = |&column: &usize| matches!(self.columns[column], Column::LegalWirelength);
+        let (added, first): (Vec<_>, Vec<_>) = (0..self.columns.len()).partition(is_added);
+        let line = |start: [String; 2], failure: String, cell: &dyn Fn(usize) -> [String; 4]| {
+            let cells = |columns: &[usize]| columns.iter().flat_map(|&it| cell(it)).collect_vec();
+            let fields = [start.into(), cells(&first), vec![failure], cells(&added)].concat();
+            fields.iter().map(|field| csv_field(field)).join(",") + "\n"
         };
-        let header = self.columns.iter().flat_map(titles).collect();
-        let mut text = line(["name", "runs"].map(str::to_owned), header, "failure".to_owned());
+        let start = ["name", "runs"].map(str::to_owned);
+        let mut text = line(start, "failure".to_owned(), &|column| titles(&self.columns[column]));
         for row in &self.rows {
-            let figures = row.cells.iter().flat_map(numbers).collect();
-            text +=
-                &line([row.label.clone(), row.runs.to_string()], figures, row.excuses().join("; "));
+            let start = [row.label.clone(), row.runs.to_string()];
+            text += &line(start, row.excuses().join("; "), &|column| numbers(&row.cells[column]));
         }
         text
     }

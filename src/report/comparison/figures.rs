@@ -11,6 +11,7 @@ use crate::timing::Analysis;
 pub struct Figures {
     pub logic_cells: usize,
     pub wirelength: u64,
+    pub legal_wirelength: Option<u64>,
     pub congestion: f32,
     pub place_seconds: Option<f32>,
     pub route_seconds: Option<f32>,
@@ -48,6 +49,7 @@ impl Figures {
         Self {
             logic_cells: logic.map_or(0, |usage| usage.used),
             wirelength: report.wirelength,
+            legal_wirelength: report.legal_wirelength,
             congestion: report.congestion,
             place_seconds: None,
             route_seconds: None,

@@ -46,6 +46,7 @@ pub struct Comparison {
 #[derive(Clone)]
 pub enum Column {
     LogicCells,
+    LegalWirelength,
     Wirelength,
     Congestion,
     PlaceTime,
@@ -134,9 +135,12 @@ impl Comparison {
 }
 
 fn columns_of(entries: &[Entry]) -> Vec<Column> {
-    use Column::{Clock, Congestion, LogicCells, PlaceTime, RouteTime, Wirelength};
+    use Column::{
+        Clock, Congestion, LegalWirelength, LogicCells, PlaceTime, RouteTime, Wirelength,
+    };
     let all = || entries.iter().flat_map(Entry::figures);
-    let mut columns = vec![LogicCells, Wirelength, Congestion, PlaceTime, RouteTime];
+    let mut columns =
+        vec![LogicCells, LegalWirelength, Wirelength, Congestion, PlaceTime, RouteTime];
     columns.retain(|column| all().any(|figures| column.value(figures).is_some()));
     for figures in all() {
         let listed = columns.iter().filter_map(|column| column.clock_in(figures));
@@ -158,6 +162,7 @@ impl Column {
     fn value(&self, figures: &Figures) -> Option<f64> {
         match self {
             Self::LogicCells => Some(figures.logic_cells as f64),
+            Self::LegalWirelength => figures.legal_wirelength.map(|tiles| tiles as f64),
             Self::Wirelength => Some(figures.wirelength as f64),
             Self::Congestion => Some(figures.congestion.into()),
             Self::PlaceTime => figures.place_seconds.map(f64::from),
@@ -179,6 +184,7 @@ impl Column {
     fn key(&self) -> &'static str {
         match self {
             Self::LogicCells => "logic_cells",
+            Self::LegalWirelength => "legal_wirelength",
             Self::Wirelength => "wirelength",
             Self::Congestion => "congestion",
             Self::PlaceTime => "place_seconds",

@@ -8,6 +8,7 @@ fn run(seed: u64, wirelength: u64, clocks: &[(&str, usize, f32, Basis)]) -> Run 
         basis,
     };
     let figures = Figures {
+        legal_wirelength: None,
         logic_cells: 10,
         wirelength,
         congestion: 1.0,

@@ -20,6 +20,7 @@ impl Column {
     pub fn heading(&self) -> (String, &'static str) {
         let (title, unit) = match self {
             Self::LogicCells => ("Logic cells", ""),
+            Self::LegalWirelength => ("Legalized", "tiles"),
             Self::Wirelength => ("Wirelength", "tiles"),
             Self::Congestion => ("Congestion", "wires a tile"),
             Self::PlaceTime => ("Placing", "s"),
@@ -37,7 +38,7 @@ impl Column {
 
     fn show(&self, value: f64) -> String {
         match self {
-            Self::LogicCells | Self::Wirelength => format!("{value:.0}"),
+            Self::LogicCells | Self::LegalWirelength | Self::Wirelength => format!("{value:.0}"),
             Self::Congestion => format!("{value:.1}"),
             _ => format!("{value:.2}"),
         }
@@ -52,7 +53,10 @@ impl Row {
             let those = self.failures.iter().filter(|failure| failure.reason == *reason);
             let which = match those.clone().count() == self.failures.len() + self.runs {
                 true => String::new(),
-                false => format!(" with seed {}", those.filter_map(|it| it.seed).join(", ")),
+                false => {
+                    let seeds = if those.clone().count() == 1 { "seed" } else { "seeds" };
+                    format!(" with {seeds} {}", those.filter_map(|it| it.seed).join(", "))
+                }
             };
             format!("failed{which}: {}", printable(reason))
         };
@@ -101,8 +105,16 @@ impl Comparison {
             Some(router) => format!("nextpnr is {}. {OWN_ROUTERS}", printable(router)),
             None => "frazil's router has routed each placement.".to_owned(),
         };
-        let basis = Some(basis).filter(|_| !self.columns.is_empty());
-        [ratios, seeds, basis].into_iter().flatten().collect()
+        let is_routed =
+            |it: &Column| matches!(it, Column::Clock(clock, _) if clock.basis == Basis::Routed);
+        let says_something = match self.router {
+            Some(_) => !self.columns.is_empty(),
+            None => self.columns.iter().any(is_routed),
+        };
+        let basis = Some(basis).filter(|_| says_something);
+        let has_legal = self.columns.iter().any(|it| matches!(it, Column::LegalWirelength));
+        let legal = has_legal.then(|| "Legalized is the wirelength before refinement.".to_owned());
+        [legal, ratios, seeds, basis].into_iter().flatten().collect()
     }
 }
 
