@@ -7,7 +7,7 @@ PAGE_TESTS := tests/page
 NODE_TOOLS := $(PAGE_TESTS)/node_modules/.bin
 
 # The scripts read these from the environment, so no value passes through a shell.
-export DESIGN TOP DEVICE PACKAGE PCF FREQ PLACER EFFORT SEED FLAGS ROUTE_FLAGS
+export DESIGN TOP DEVICE PACKAGE PCF FREQ PLACER EFFORT SEED FLAGS SYNTH_FLAGS ROUTE_FLAGS
 export PLACERS DESIGNS VARIANTS SEEDS PARTS FLOORPLANS YOSYS
 
 # Given to make, it names the router. In the environment it is often there for other tools.
@@ -38,11 +38,12 @@ Variables of place, bitstream and compare
   PACKAGE     tq144, ct256, sg48, ...
   PCF         the pin file, or none; by default the .pcf beside the design
   FREQ        target in MHz for clocks that the PCF gives none
-  PLACER      spectral-force, laplacian, normalized, force, newton, ants, random
+  PLACER      spectral-force, laplacian, normalized, force, newton, ants, random, or a program
   EFFORT      fast, normal, max
   SEED        of the placer and the router
   FLAGS       more flags for `frazil place` or `compare`; ROUTE_FLAGS for `frazil route`
-  PLACERS     for compare: more of frazil's placers, and nextpnr's sa and static
+  SYNTH_FLAGS more flags for `frazil synth`, such as -D FAST
+  PLACERS     for compare: more of frazil's placers, nextpnr's sa and static, and programs
   SEEDS       for compare: the seeds to take medians over, such as "1 2 3" or 1-5
 
 Variables of soak and fuzz: SOAK_FLAGS and FUZZ_FLAGS; try --help
@@ -56,6 +57,7 @@ Example: make place DESIGN=counter.v
 endef
 
 .PHONY: help place bitstream compare build test soak fuzz lint bench growth papers clean distclean
+.PHONY: test-installs test-scripts
 # The targets share .tools/ and build/.
 .NOTPARALLEL:
 
@@ -72,10 +74,18 @@ build:
 
 test: build
 	@$(PYTHON) -m scripts.install test
-	$(PYTHON) -m scripts.generate_devices --check
 	PATH="$$PATH:$$PWD/$(TOOLS)" $(CARGO) test --locked
-	PATH="$$PATH:$$PWD/$(TOOLS)" node --test $(PAGE_TESTS)/*.test.js
+	@# These keep one core busy each, so they run side by side.
+	$(MAKE) --no-print-directory test-installs & installs=$$!; \
+		$(MAKE) --no-print-directory test-scripts; status=$$?; wait $$installs && exit $$status
+
+test-installs:
 	$(PYTHON) -m unittest tests/install.py
+
+test-scripts:
+	$(PYTHON) -m scripts.generate_devices --check
+	PATH="$$PATH:$$PWD/$(TOOLS)" node --test $(PAGE_TESTS)/*.test.js
+	$(PYTHON) -m scripts.manual
 
 soak: build
 	@$(PYTHON) -m scripts.install soak

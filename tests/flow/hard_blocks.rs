@@ -36,18 +36,21 @@ fn wired_ports(packed: &Value) -> BTreeMap<&str, BTreeSet<&str>> {
 
 /// Every bit that is set outside the logic tiles and the routing, with its tile.
 fn configuration(workspace: &Workspace, bitstream: &str) -> BTreeSet<String> {
-    let explained = workspace.run("icebox_explain", ["-A", bitstream]).succeeds();
+    let text = workspace.read(bitstream);
+    // The logic tiles would take most of icebox_explain's time.
+    let sections = text.split("\n.").filter(|section| !section.starts_with("logic_tile"));
+    workspace.write("rim.asc", &sections.collect::<Vec<_>>().join("\n."));
+    let explained = workspace.run("icebox_explain", ["-A", "rim.asc"]).succeeds();
     let mut tile = "";
     let mut bits = BTreeSet::new();
     for line in explained.lines().filter(|line| !line.is_empty()) {
         if line.starts_with('.') {
             tile = line;
-        } else if tile.contains("_tile") && !tile.starts_with(".logic") {
+        } else if tile.contains("_tile") {
             let is_routing = line.starts_with("buffer") || line.starts_with("routing");
             bits.extend((!is_routing).then(|| format!("{tile} {line}")));
         }
     }
-    let text = workspace.read(bitstream);
     bits.extend(text.lines().filter(|line| line.starts_with(".extra_bit")).map(str::to_owned));
     bits
 }
