@@ -12,10 +12,13 @@ use super::routes::{Routes, Unreachable};
 /// Nothing is routed yet. Each half keeps its nets in `order`.
 pub fn route_all(routes: &mut Routes, order: &[usize]) -> Result<(), Unreachable> {
     let (lower, upper) = split(routes.problem, order);
-    let mut twin = routes.clone();
-    let (below, above) = rayon::join(|| routes.route(&lower), || twin.route(&upper));
-    below.and(above)?;
-    routes.adopt(twin, &upper);
+    let (problem, demands) = (routes.problem, routes.demands.clone());
+    let route_upper = || {
+        let mut twin = Routes { demands, ..Routes::none(problem) };
+        twin.route(&upper).map(|()| twin)
+    };
+    let (below, above) = rayon::join(|| routes.route(&lower), route_upper);
+    routes.adopt(below.and(above)?, &upper);
     Ok(())
 }
 

@@ -16,16 +16,15 @@ pub struct Estimate {
 /// By the tiles that are left along one axis.
 type Axis = [Estimate; DISTANCES];
 
-#[derive(Clone)]
 pub struct Lookahead {
-    extents: Vec<Bounds>,
+    fabric: &'static Fabric,
     /// Across and upwards. No switch leads from a span-4 to a span-12.
     from_span4: [Axis; 2],
     from_others: [Axis; 2],
 }
 
 impl Lookahead {
-    pub fn new(fabric: &Fabric, switches: &SwitchDelays, prices: &Prices) -> Self {
+    pub fn new(fabric: &'static Fabric, switches: &SwitchDelays, prices: &Prices) -> Self {
         let chain = |class, length: u8, kind| -> Axis {
             std::array::from_fn(|distance| {
                 let (whole, rest) = (distance as u8 / length, distance as u8 % length);
@@ -41,7 +40,7 @@ impl Lookahead {
         let long = [SwitchClass::Span12Horizontal, SwitchClass::Span12Vertical]
             .map(|it| chain(it, 12, WireKind::Span12));
         Self {
-            extents: (0..fabric.wire_count()).map(|wire| fabric.extent(wire.into())).collect(),
+            fabric,
             from_span4: short,
             from_others: [0, 1].map(|axis| least(&short[axis], &long[axis])),
         }
@@ -50,7 +49,7 @@ impl Lookahead {
     /// The tile of the wire that is nearest to `target`, and what is left from there.
     #[inline]
     pub fn from(&self, wire: WireId, kind: WireKind, target: Tile) -> (Tile, Estimate) {
-        let Bounds { lower, upper } = self.extents[wire.index()];
+        let Bounds { lower, upper } = self.fabric.extent(wire);
         let nearest =
             Tile { x: target.x.max(lower.x).min(upper.x), y: target.y.max(lower.y).min(upper.y) };
         let rows = target.y.abs_diff(nearest.y);

@@ -21,6 +21,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod wire_map;
 
 pub use congestion::Congestion;
 

@@ -10,7 +10,6 @@ use super::effort::{Effort, Verdict};
 use super::halves;
 use super::problem::{Problem, SinkId};
 use super::routes::{Routes, Unreachable};
-use super::search::Search;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Observer;
 use crate::design::{CellId, Design, Pin, Placement, Routing};
@@ -80,8 +79,8 @@ impl<'a> Negotiation<'a> {
         seed: u64,
         observer: &'a dyn Observer,
     ) -> Self {
-        let (search, timer) = rayon::join(
-            || Search::new(problem.fabric, design.device.delays()),
+        let (routes, timer) = rayon::join(
+            || Routes::none(problem),
             || Timer::with_model(design, &problem.wiring, DelayModel::Routed),
         );
         let mut order = (0..problem.nets.len()).collect_vec();
@@ -94,7 +93,7 @@ impl<'a> Negotiation<'a> {
             placement,
             problem,
             observer,
-            routes: Routes::none(problem, search),
+            routes,
             order,
             sinks_of_connections: timer
                 .graph()
@@ -214,7 +213,7 @@ impl<'a> Negotiation<'a> {
     }
 
     fn time_by_estimate(&mut self) {
-        let delays = self.design.device.delays();
+        let delays = self.problem.delays;
         let wires = WireDelays::new(delays);
         let tile_key = |cell: CellId| TileKey::of(self.placement[cell].tile);
         self.timer.update(|id, connection| {

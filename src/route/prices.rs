@@ -18,7 +18,6 @@ struct Usage {
 }
 
 /// Prices are in picoseconds, so that they can be weighed against delay.
-#[derive(Clone)]
 pub struct Prices {
     usages: Vec<Usage>,
     /// Every overused wire, and some that no longer are.

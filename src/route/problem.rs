@@ -10,12 +10,13 @@ use crate::base::error::{Error, Result};
 use crate::base::ids::id;
 use crate::design::{Design, DspLink, LogicCell, NetId, Pin, Placement, Port, Wiring};
 use crate::device::fabric::{Fabric, LocalWire, Segment, WireId};
-use crate::device::{Picoseconds, Tile};
+use crate::device::{Delays, Picoseconds, Tile};
 
 id!(SinkId: u32);
 
 pub struct Problem {
     pub fabric: &'static Fabric,
+    pub delays: &'static Delays,
     pub wiring: Wiring,
     pub nets: Vec<Net>,
     /// Net by net. Cells that share a wire, as the flip-flops of a tile do, are one sink.
@@ -85,7 +86,7 @@ impl Problem {
         }
         let Builder { nets, sinks, sinks_of_cells, .. } = builder;
         let sinks_of_cells = Csr::group(design.cells.len(), &sinks_of_cells);
-        Ok(Self { fabric, wiring, nets, sinks, sinks_of_cells })
+        Ok(Self { fabric, delays: design.device.delays(), wiring, nets, sinks, sinks_of_cells })
     }
 
     /// `None` for an input that needs no routing.

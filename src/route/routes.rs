@@ -13,7 +13,6 @@ use crate::device::Picoseconds;
 /// No wires lead to this sink, whoever holds them.
 pub struct Unreachable(pub SinkId);
 
-#[derive(Clone)]
 pub struct Routes<'a> {
     pub problem: &'a Problem,
     pub search: Search,
@@ -24,11 +23,11 @@ pub struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    pub fn none(problem: &'a Problem, search: Search) -> Self {
+    pub fn none(problem: &'a Problem) -> Self {
         let sinks = problem.sinks.len();
         Self {
             problem,
-            search,
+            search: Search::new(problem),
             trees: problem.nets.iter().map(|net| Tree::new(net.source)).collect(),
             demands: vec![Demand::default(); sinks].into(),
             leaves: vec![None; sinks].into(),
@@ -67,14 +66,12 @@ impl<'a> Routes<'a> {
             if self.leaves[id].is_none() && self.demands[id].min_delay > 0.0 {
                 // A long detour can wall itself in. The hold check then fails, and says why.
                 self.demands[id].min_delay = 0.0;
-                self.search.close(tree);
                 return self.reroute(net, sinks);
             }
             if self.leaves[id].is_none() {
                 return Err(Unreachable(id));
             }
         }
-        self.search.close(tree);
         Ok(())
     }
 

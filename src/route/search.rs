@@ -9,12 +9,13 @@ use std::collections::BinaryHeap;
 use super::dedicated::{self, Costs};
 use super::lookahead::Lookahead;
 use super::prices::Prices;
-use super::problem::Sink;
+use super::problem::{Problem, Sink};
 use super::tree::{Entry, Node, NodeId, Tree};
+use super::wire_map::WireMap;
 use crate::device::fabric::{
     Fabric, LocalWire, Pip, Segment, SwitchClass, SwitchId, TileWires, WireId, WireKind,
 };
-use crate::device::{Delays, Picoseconds, Tile};
+use crate::device::{Picoseconds, Tile};
 use crate::timing::SwitchDelays;
 
 /// How much the estimate is overrated for a sink with slack. It saves most of the search.
@@ -45,8 +46,6 @@ pub struct Leaf {
 /// The best known way to a wire.
 #[derive(Clone, Copy)]
 struct Label {
-    /// The search that it belongs to.
-    stamp: u32,
     /// Without the delay along the wire itself, which depends on where it is left.
     cost: f32,
     /// With the estimate of all the rest.
@@ -72,7 +71,6 @@ struct Finish {
     ending: Ending,
 }
 
-#[derive(Clone)]
 pub struct Search {
     fabric: &'static Fabric,
     switches: SwitchDelays,
@@ -83,9 +81,8 @@ pub struct Search {
     greed: f32,
 
     /// The node of each wire in the tree that is being routed.
-    node_of: Vec<Option<NodeId>>,
-    labels: Vec<Label>,
-    stamp: u32,
+    node_of: WireMap<NodeId>,
+    labels: WireMap<Label>,
     /// The bits of a positive float sort as it does, so a key is a total and then a wire.
     heap: BinaryHeap<Reverse<u64>>,
     /// By the local tracks of the sink's tile.
@@ -101,12 +98,10 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(fabric: &'static Fabric, delays: &Delays) -> Self {
+    pub fn new(&Problem { fabric, delays, .. }: &Problem) -> Self {
         let wires = fabric.wire_count();
         let switches = SwitchDelays::new(delays);
         let prices = Prices::new(wires, delays.routed.local);
-        let blank =
-            Label { stamp: 0, cost: 0.0, total: 0.0, previous: 0.into(), entry: Entry::none() };
         Self {
             fabric,
             lookahead: Lookahead::new(fabric, &switches, &prices),
@@ -114,9 +109,8 @@ impl Search {
             prices,
             pops: 0,
             greed: GREED,
-            node_of: vec![None; wires],
-            labels: vec![blank; wires],
-            stamp: 0,
+            node_of: WireMap::new(wires),
+            labels: WireMap::new(wires),
             heap: BinaryHeap::new(),
             endings: vec![None; fabric.max_names()],
             tracks: Vec::new(),
@@ -132,16 +126,11 @@ impl Search {
         self.greed = (self.greed + GREED).min(MAX_GREED);
     }
 
-    /// Sinks can be added to `tree` until it is closed.
+    /// Sinks can be added to `tree` until another is opened.
     pub fn open(&mut self, tree: &Tree) {
+        self.node_of.clear();
         for (id, node) in tree.nodes.iter_enumerated() {
-            self.node_of[node.wire.index()] = Some(id);
-        }
-    }
-
-    pub fn close(&mut self, tree: &Tree) {
-        for node in &tree.nodes {
-            self.node_of[node.wire.index()] = None;
+            self.node_of.insert(node.wire, id);
         }
     }
 
@@ -176,7 +165,7 @@ impl Search {
     /// The cost of going on from a wire in the sink's tile, if the tree has it.
     #[inline]
     fn start_cost(&self, tree: &Tree, wire: WireId) -> Option<f32> {
-        let node = &tree.nodes[self.node_of[wire.index()]?];
+        let node = &tree.nodes[*self.node_of.get(wire)?];
         Some(self.criticality * node.entry.arrival(&self.switches, self.target))
     }
 
@@ -186,7 +175,7 @@ impl Search {
         let before = tree.nodes[parent].entry.arrival(&self.switches, pip.tile);
         let node =
             tree.nodes.push_and_get_key(Node { wire, parent, entry: Entry { pip, class, before } });
-        self.node_of[wire.index()] = Some(node);
+        self.node_of.insert(wire, node);
         self.prices.occupy(wire);
         node
     }
@@ -196,7 +185,7 @@ impl Search {
         let tile = self.fabric.tile(sink.tile);
         let pins =
             sink.choices().filter_map(move |(pin, local)| Some((pin, local, tile.wire(local)?)));
-        pins.filter(|(.., wire)| !sink.is_lut_input() || self.node_of[wire.index()].is_none())
+        pins.filter(|&(.., wire)| !sink.is_lut_input() || !self.node_of.contains(wire))
     }
 
     fn connect_dedicated(&mut self, tree: &mut Tree, sink: &Sink) -> Option<(NodeId, u8)> {
@@ -211,7 +200,7 @@ impl Search {
         };
         let (_, way, pin) =
             self.open_pins(sink).filter_map(way_to).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let mut node = self.node_of[way.start.index()]?;
+        let mut node = self.node_of[way.start];
         for switch in way.switches {
             node = self.add_node(tree, node, Pip { tile: sink.tile, switch });
         }
@@ -225,7 +214,7 @@ impl Search {
         sink: &Sink,
         only_from: Option<NodeId>,
     ) -> Option<(NodeId, u8)> {
-        self.stamp += 1;
+        self.labels.clear();
         self.heap.clear();
         self.best = None;
         self.best_cost = f32::INFINITY;
@@ -245,7 +234,7 @@ impl Search {
             if total >= self.best_cost {
                 break;
             }
-            if total == self.labels[wire.index()].total {
+            if total == self.labels[wire].total {
                 self.expand(wire);
             }
         }
@@ -260,10 +249,10 @@ impl Search {
 
     /// Adds the labelled wires from the tree to `end`.
     fn add_path(&mut self, tree: &mut Tree, end: WireId) -> NodeId {
-        if let Some(node) = self.node_of[end.index()] {
+        if let Some(&node) = self.node_of.get(end) {
             return node;
         }
-        let Label { previous, entry, .. } = self.labels[end.index()];
+        let Label { previous, entry, .. } = self.labels[end];
         let parent = self.add_path(tree, previous);
         self.add_node(tree, parent, entry.pip)
     }
@@ -350,20 +339,19 @@ impl Search {
             + self.criticality * own_delay
             + weight * self.blend(rest.delay, rest.price)
             + self.min_ending;
-        let label = &mut self.labels[wire.index()];
-        if total >= self.best_cost || (label.stamp == self.stamp && label.total <= total) {
+        if total >= self.best_cost || self.labels.get(wire).is_some_and(|it| it.total <= total) {
             return;
         }
-        *label = Label { stamp: self.stamp, cost, total, previous, entry };
+        self.labels.insert(wire, Label { cost, total, previous, entry });
         self.heap.push(Reverse(u64::from(total.to_bits()) << 32 | wire.index() as u64));
     }
 
     fn expand(&mut self, wire: WireId) {
         self.pops += 1;
         let fabric = self.fabric;
-        let Label { cost, entry, .. } = self.labels[wire.index()];
+        let label @ Label { cost, entry, .. } = self.labels[wire];
         // It is never entered again, or two labels could lead to each other.
-        self.labels[wire.index()].total = f32::NEG_INFINITY;
+        self.labels.insert(wire, Label { total: f32::NEG_INFINITY, ..label });
         for &Segment { tile, local } in fabric.segments(wire) {
             let wires = fabric.tile(tile);
             let pattern = wires.pattern;
@@ -381,8 +369,7 @@ impl Search {
             }
             for &id in pattern.to_spans(local) {
                 let switch = &pattern.switches[id];
-                let Some(next) =
-                    wires.wire(switch.target).filter(|it| self.node_of[it.index()].is_none())
+                let Some(next) = wires.wire(switch.target).filter(|&it| !self.node_of.contains(it))
                 else {
                     continue;
                 };
@@ -437,6 +424,6 @@ impl Search {
             })
         };
         let spans = self.fabric.segments(wire).iter().flat_map(in_tile);
-        spans.filter(|(_, next, _)| self.node_of[next.index()].is_none())
+        spans.filter(|&(_, next, _)| !self.node_of.contains(next))
     }
 }

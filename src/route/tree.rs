@@ -27,7 +27,6 @@ pub struct Node {
 }
 
 /// Each node comes after its parent. The root is the source, and its own parent.
-#[derive(Clone)]
 pub struct Tree {
     pub nodes: TiVec<NodeId, Node>,
 }

@@ -6,7 +6,6 @@ use crate::device::{Delays, Picoseconds, Tile};
 /// The longest way along a wire, in tiles.
 const MAX_LENGTH: usize = 12;
 
-#[derive(Clone)]
 pub struct SwitchDelays {
     by_length: [[Picoseconds; MAX_LENGTH + 1]; SwitchClass::COUNT],
 }

@@ -61,6 +61,7 @@ pub struct Fabric {
     /// For each tile, the wire of each name in its pattern.
     wires: Vec<u32>,
     segments: Csr<Segment>,
+    extents: Vec<Bounds>,
     blocks: BTreeMap<Site, BTreeMap<String, BlockLink>>,
     column_buffers: Grid<Option<Tile>>,
     pad_controls: BTreeMap<Site, Site>,
@@ -114,6 +115,7 @@ impl Fabric {
             tiles: Grid::new(die),
             wires: differences.iter().map(|&bytes| u32::from_le_bytes(bytes)).collect(),
             segments: Csr::default(),
+            extents: Vec::new(),
             blocks: header.blocks.into_iter().filter_map(StoredBlock::parse).collect(),
             column_buffers: Grid::new(die),
             pad_controls: BTreeMap::new(),
@@ -130,7 +132,7 @@ impl Fabric {
         fabric
     }
 
-    /// Turns the differences in `wires` into numbers, and lists the segments of each wire.
+    /// Turns the differences in `wires` into numbers, and finds where each wire runs.
     fn add_patterns(&mut self, patterns: Vec<StoredPattern>, wire_count: usize) {
         let mut segments = Vec::with_capacity(self.wires.len());
         let mut first = 0;
@@ -153,6 +155,9 @@ impl Fabric {
             self.patterns.push(Pattern::from(stored));
         }
         self.segments = Csr::group(wire_count, &segments);
+        let extent = |wire: usize| Bounds::around(self.segments[wire].iter().map(|it| it.tile));
+        self.extents =
+            (0..wire_count).map(|wire| extent(wire).expect("every wire is in a tile")).collect();
     }
 
     pub fn wire_count(&self) -> usize {
@@ -193,9 +198,9 @@ impl Fabric {
     }
 
     /// The bounding box of the tiles that a wire touches.
+    #[inline]
     pub fn extent(&self, wire: WireId) -> Bounds {
-        let tiles = self.segments(wire).iter().map(|segment| segment.tile);
-        Bounds::around(tiles).expect("every wire is in a tile")
+        self.extents[wire.index()]
     }
 
     /// A wire by one of its names, for messages: `X5/Y8/lutff_3/out`.
