@@ -169,6 +169,19 @@ fn image_of(commands: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+fn a_block_of_data_may_start_within_a_byte() {
+    let good = to_bin(&blank("384"));
+    // Rows 1 to 4 of bank 0, whose rows have 182 bits.
+    let window = [0x11, 0, 0x72, 0, 4, 0x82, 0, 1, 1, 1];
+    let ones = [0xff; 182 * 4 / 8];
+    let image = image_of(&[&good[12..good.len() - 6], &window, &ones, &[0, 0]].concat());
+    let rewritten = to_bin(&read(&image).unwrap());
+    let changes: Vec<u8> = good.iter().zip(&rewritten).map(|(a, b)| a ^ b).collect();
+    let start = changes.iter().position(|&byte| byte != 0).unwrap();
+    assert_eq!(changes[start..][..93], [&[0x03], &ones[1..], &[0xfc, 0]].concat());
+}
+
+#[test]
 fn bad_images_are_refused_with_their_offset() {
     let good = to_bin(&blank("384"));
     let commands = &good[12..good.len() - 6];

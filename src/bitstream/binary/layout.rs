@@ -60,8 +60,17 @@ impl Bank {
         Self { width, height, bytes: vec![0; width * height / 8] }
     }
 
-    /// Counts bits from the start of the bank.
-    pub fn put(&mut self, index: usize, value: bool) {
+    /// `first` counts bits from the start of the bank. A row need not start with a byte.
+    pub fn put_all(&mut self, first: usize, data: &[u8]) {
+        if first.is_multiple_of(8) {
+            return self.bytes[first / 8..][..data.len()].copy_from_slice(data);
+        }
+        for index in 0..8 * data.len() {
+            self.put(first + index, bit_at(data, index));
+        }
+    }
+
+    fn put(&mut self, index: usize, value: bool) {
         let mask = 0x80 >> (index % 8);
         let byte = &mut self.bytes[index / 8];
         *byte = if value { *byte | mask } else { *byte & !mask };
@@ -94,7 +103,7 @@ impl Bank {
     }
 }
 
-pub fn bit_at(bytes: &[u8], index: usize) -> bool {
+fn bit_at(bytes: &[u8], index: usize) -> bool {
     bytes[index / 8] & 0x80 >> (index % 8) != 0
 }
 

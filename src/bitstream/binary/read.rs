@@ -2,7 +2,7 @@
 
 use crc::Digest;
 
-use super::layout::{BANKS, DIES, Layout, Memory, bit_at};
+use super::layout::{BANKS, DIES, Layout, Memory};
 use super::{CRC, DATA_END, PREAMBLE, action, opcode};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::design::Configuration;
@@ -169,9 +169,7 @@ impl Write<'_> {
             let size = format!("{} by {}", bank.width, bank.height);
             return Err(error(self.offset, format!("{block} do not suit a bank of {size}")));
         }
-        for index in 0..width * height {
-            bank.put(first_row * width + index, bit_at(self.data, index));
-        }
+        bank.put_all(first_row * width, self.data);
         Ok(())
     }
 }
