@@ -33,14 +33,15 @@ impl BoardFlags {
         if let Some(path) = &self.board {
             let (text, name) = (files::read_text(path)?, path.display().to_string());
             let board = Board::of(&text, &name);
-            match board.as_ref().filter(|board| !device.agree_with(board)) {
-                _ if self.pcf.is_some() || self.no_pcf => {}
-                Some(board) => {
-                    terminal::tell("warning", &format!("{board}, so its pins are not used"))
+            let wants_pins = self.pcf.is_none() && !self.no_pcf;
+            match board.filter(|board| !device.agree_with(board)) {
+                None if wants_pins => constraints.add_pcf(&text, &name)?,
+                Some(board) if wants_pins => {
+                    terminal::tell("warning", &format!("{board}, so its pins are not used"));
+                    constraints.add_board(&text, &name);
                 }
-                None => constraints.add_pcf(&text, &name)?,
+                _ => constraints.add_board(&text, &name),
             }
-            constraints.add_board(&text, &name);
         }
         self.pcf.iter().try_for_each(|path| constraints.read_pcf(path))?;
         Ok(constraints)

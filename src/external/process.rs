@@ -137,11 +137,11 @@ pub fn watch<Reason>(
     Err(io::ErrorKind::Interrupted.into())
 }
 
-/// Whether a program succeeds, and all that it prints.
-pub fn output_of(command: Command) -> io::Result<(bool, String)> {
+/// Whether a program succeeds, and the lines that it prints, as far as `keeps` wants them.
+pub fn output_of(command: Command, keeps: impl Fn(&str) -> bool) -> io::Result<(bool, String)> {
     let mut text = String::new();
     let end = watch(command, |_, line| {
-        text.extend(line.map(|line| line + "\n"));
+        text.extend(line.filter(|line| keeps(line)).map(|line| line + "\n"));
         ControlFlow::<()>::Continue(())
     })?;
     Ok((end.continue_value().is_some_and(|status| status.success()), text))

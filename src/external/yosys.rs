@@ -5,7 +5,6 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
-use std::ops::ControlFlow;
 use std::path::{Component, Path, PathBuf};
 use std::process::Command;
 
@@ -131,16 +130,9 @@ impl Yosys {
 
     /// Whether it succeeds, and what it says besides the headings of its passes.
     fn run(&self, command: Command, on_step: &dyn Fn(&str)) -> Result<(bool, String)> {
-        let mut said = String::new();
-        let end = process::watch(command, |_, line| {
-            match line.as_deref().and_then(step_of) {
-                Some(step) => on_step(&step),
-                None => said.extend(line.map(|line| line + "\n")),
-            }
-            ControlFlow::<()>::Continue(())
-        });
-        let end = end.map_err(|cause| Error::file("run", &self.program, &cause))?;
-        Ok((end.continue_value().is_some_and(|status| status.success()), said))
+        let keeps = |line: &str| step_of(line).inspect(|step| on_step(step)).is_none();
+        process::output_of(command, keeps)
+            .map_err(|cause| Error::file("run", &self.program, &cause))
     }
 
     fn script(&self, recipe: &Recipe) -> Result<String> {

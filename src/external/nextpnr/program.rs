@@ -127,7 +127,7 @@ impl Need {
 fn probe(program: &Path) -> Finding {
     let mut command = Command::new(program);
     command.arg("--help").env(PROBE, "1");
-    let manual = match process::output_of(command) {
+    let manual = match process::output_of(command, |_| true) {
         Ok((_, text)) if text.contains(IMPOSTOR) => return Finding::Ourselves,
         Ok((_, text)) => text,
         Err(cause) => return Finding::Other(format!("does not run: {cause}")),
