@@ -6,6 +6,7 @@ Each die has a table of its sites and one of its fabric, and each family one of 
 from __future__ import annotations
 
 import argparse
+import gc
 import gzip
 import json
 from collections.abc import Iterator
@@ -63,6 +64,8 @@ def main() -> None:
     if not (args.chipdb / "chipdb-8k.txt").exists():
         remedy = "install fpga-icestorm-chipdb, or use --chipdb"
         raise ScriptError(f"there is no chip database in {args.chipdb}", remedy)
+    # Millions of small objects stay alive and form no cycles, so collecting only costs time.
+    gc.disable()
     for path, table in generate(args.chipdb):
         if path.exists() and stored(path) == table:
             continue
