@@ -19,7 +19,7 @@ use crate::graph::thompson;
 pub struct Bisect {
     /// An edge list, with `u v [weight]` on each line, or a netlist from Yosys
     graph: PathBuf,
-    /// Write the halves as `node,cluster`
+    /// Write the halves as `node,cluster` [default: NAME.halves.csv, unless --report is given]
     #[arg(short, long, value_name = "HALVES.csv")]
     output: Option<PathBuf>,
     /// Write the summary as JSON
@@ -44,11 +44,11 @@ impl Bisect {
         let thompson::Bisection { sides, cut, bound } = thompson::bisect(&graph, self.run.seed);
         drop(spinner);
 
-        if let Some(path) = &self.output {
-            let rows =
-                sides.iter().enumerate().map(|(node, &side)| (graph.name(node), usize::from(side)));
-            outputs::write(path, delimited::clusters_csv(rows).as_bytes())?;
-        }
+        let halves = || {
+            let row = |(node, &side): (usize, &bool)| (graph.name(node), usize::from(side));
+            delimited::clusters_csv(sides.iter().enumerate().map(row))
+        };
+        write_if(&self.output, halves)?;
         let nodes = graph.nodes();
         let edges = graph.edge_count();
         // Only a whole weight is a number of wires.
@@ -72,10 +72,15 @@ impl Bisect {
             counted(edges, "edge"),
             bound.proof
         ))?;
-        let Some((tracks, area)) = layout else { return Ok(()) };
-        terminal::print(format_args!(
-            "  tracks           at least {tracks} in a collinear layout\n  \
-             area             at least {area}, the square of one less than that"
-        ))
+        if let Some((tracks, area)) = layout {
+            terminal::print(format_args!(
+                "  tracks           at least {tracks} in a collinear layout\n  \
+                 area             at least {area}, the square of one less than that"
+            ))?;
+        }
+        if self.output.is_some() || self.report.is_some() {
+            return Ok(());
+        }
+        outputs::write_unasked(&outputs::named_after(&self.graph, "halves.csv"), &halves())
     }
 }

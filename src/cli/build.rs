@@ -3,22 +3,19 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use itertools::Itertools;
 
 use super::outputs::{self, bin_path, write_if};
 use super::placing::{PlacingFlags, Task};
-use super::sign_off::{ALLOW_FAIL, SignOffFlags, print_groups, print_leading_path};
+use super::sign_off::{SignOffFlags, print_groups, print_leading_path};
 use super::terminal::{self, Terminal};
 use crate::flow::{self, out_of_context};
 use crate::place::options::OnLoops;
-use crate::{Effort, ErrorKind, Observer, Routed, RoutingReport, Stage};
+use crate::{ErrorKind, Observer, Routed, Stage};
 
 const EXAMPLES: &str = "Examples:
   frazil build top.v --pcf board.pcf
   frazil build top.v --up5k --package sg48 --pcf pins.pcf
   frazil build alu.v --hx8k --out-of-context";
-const CHANGE_THE_DESIGN: &str =
-    "--effort max has been tried, so add a register to the path, or lower the target";
 
 /// Place and route a design, and write its bitstream
 #[derive(clap::Args)]
@@ -57,12 +54,9 @@ impl Build {
 
         terminal.stage(Stage::Write);
         let timing = &routed.routing_report().timing;
-        let verdict = self.judge(&routed, task.options.effort);
-        if let Some(bin) = bin.as_ref().filter(|_| verdict.is_ok()) {
-            outputs::write(bin, &routed.to_bin()?)?;
-            if let Some(path) = &self.asc {
-                outputs::write(path, routed.to_asc()?.as_bytes())?;
-            }
+        let verdict = self.sign_off.judge_timing(timing);
+        if verdict.is_ok() {
+            outputs::write_bitstream(&routed, bin.as_deref(), self.asc.as_deref())?;
         }
         write_if(&self.write, || routed.to_netlist().to_json())?;
         // The reports are most wanted when the timing has failed.
@@ -78,21 +72,12 @@ impl Build {
         verdict.map_err(|error| error.note(format!("`{}` was not written.", bin.display())))?;
         outputs::announce(&bin)
     }
-
-    fn judge(&self, routed: &Routed, effort: Effort) -> crate::Result<()> {
-        let RoutingReport { timing, attempts, .. } = routed.routing_report();
-        let mut efforts = attempts.iter().map(|attempt| attempt.effort).chain([effort]);
-        let is_exhausted = efforts.contains(&Effort::Max) && timing.require_setup().is_err();
-        self.sign_off.judge_timing(timing).map_err(|error| match is_exhausted {
-            true => error.help(CHANGE_THE_DESIGN).more_help(ALLOW_FAIL),
-            false => error,
-        })
-    }
 }
 
 fn build(task: &Task, terminal: &Terminal) -> crate::Result<Routed> {
-    task.device.prepare_fabric();
-    flow::build_with(&task.options, terminal, |options, observer| task.place(options, observer))
+    flow::build_with(task.device, &task.options, terminal, |options, observer| {
+        task.place(options, observer)
+    })
 }
 
 fn build_out_of_context(task: &mut Task, terminal: &Terminal) -> crate::Result<Routed> {

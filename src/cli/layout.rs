@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::outputs::{as_json, check_outputs, write_if};
+use super::outputs::{self, as_json, check_outputs, write_if};
 use super::terminal;
 use crate::base::files;
 use crate::base::limits::{BUTTERFLY_INPUTS, COMPLETE_GRAPH_NODES};
@@ -25,7 +25,7 @@ const SHOWN: usize = 5;
 pub struct Draw {
     #[command(subcommand)]
     network: Network,
-    /// Write the layout as JSON
+    /// Write the layout as JSON [default: NETWORK-N.layout.json, unless --svg or --report is given]
     #[arg(short, long, value_name = "FILE", global = true)]
     output: Option<PathBuf>,
     /// Draw the layout
@@ -80,7 +80,8 @@ fn power_of_two(text: &str) -> Result<u16, String> {
 impl Draw {
     pub fn run(self) -> Result<()> {
         let input = if let Network::Check { file } = &self.network { Some(file) } else { None };
-        check_outputs(input, [&self.output, &self.svg, &self.report].into_iter().flatten())?;
+        let asked = [&self.output, &self.svg, &self.report].into_iter().flatten().collect_vec();
+        check_outputs(input, asked.iter().copied())?;
         let (title, layout) = self.network.layout()?;
         let verdict = thompson::check(&layout)
             .map_err(|error| error.maybe_at(input.map(|it| it.display())))?;
@@ -112,22 +113,10 @@ impl Draw {
         let wires = counted(layout.wires.len(), "wire");
         terminal::print(format_args!("{title}: {nodes} and {wires}{lines}"))?;
 
-        let is_wises = matches!(self.network, Network::Butterfly { no_knock_knees: false, .. });
-        match verdict.violations.len() {
-            0 => terminal::print("The layout keeps every rule."),
-            count if is_wises && count == knees.len() => {
-                terminal::print("It keeps every other rule. --no-knock-knees keeps all.")
-            }
-            count => {
-                let error = Error::new(
-                    ErrorKind::Illegal,
-                    format!("the layout breaks the rules in {}", counted(count, "place")),
-                );
-                let first = verdict.violations.iter().sorted_by_key(|it| it.rule as u8).take(SHOWN);
-                Err(first
-                    .fold(error, |error, it| error.note(format!("At {:?}, {}.", it.at, it.what)))
-                    .into())
-            }
+        self.network.judge(&verdict, knees.len())?;
+        match self.network.file_name().filter(|_| asked.is_empty()) {
+            Some(path) => outputs::write_unasked(&path, &layout.to_json()),
+            None => Ok(()),
         }
     }
 }
@@ -151,6 +140,37 @@ impl Network {
                 (file.display().to_string(), layout)
             }
         })
+    }
+
+    /// A layout that is only checked has a file already.
+    fn file_name(&self) -> Option<PathBuf> {
+        let (network, size) = match *self {
+            Self::Collinear(Size { count }) => ("collinear", count),
+            Self::Complete(Size { count }) => ("complete", count),
+            Self::Butterfly { rows, .. } => ("butterfly", rows),
+            Self::Check { .. } => return None,
+        };
+        Some(format!("{network}-{size}.layout.json").into())
+    }
+
+    fn judge(&self, verdict: &Verdict, knock_knees: usize) -> Result<()> {
+        let is_wises = matches!(self, Self::Butterfly { no_knock_knees: false, .. });
+        match verdict.violations.len() {
+            0 => terminal::print("The layout keeps every rule."),
+            count if is_wises && count == knock_knees => {
+                terminal::print("It keeps every other rule. --no-knock-knees keeps all.")
+            }
+            count => {
+                let error = Error::new(
+                    ErrorKind::Illegal,
+                    format!("the layout breaks the rules in {}", counted(count, "place")),
+                );
+                let first = verdict.violations.iter().sorted_by_key(|it| it.rule as u8).take(SHOWN);
+                Err(first
+                    .fold(error, |error, it| error.note(format!("At {:?}, {}.", it.at, it.what)))
+                    .into())
+            }
+        }
     }
 
     /// What the lectures say of this network, as measured.

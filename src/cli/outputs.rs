@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::terminal;
 use crate::base::files;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Routed};
 
 /// Refuses, before any work is done, outputs that cannot be written or would replace another file
 /// of the same command.
@@ -69,19 +69,39 @@ pub fn write_if(path: &Option<PathBuf>, contents: impl FnOnce() -> String) -> Re
     path.as_ref().map_or(Ok(()), |path| write(path, contents().as_bytes()))
 }
 
-/// The output that was asked for, or else one in this folder that is named after the input:
-/// `top.bin` for `src/top.v`, for `top.json.gz` and for `top.placed.json`.
+/// Writes neither form unless both have read back as they should.
+pub fn write_bitstream(routed: &Routed, bin: Option<&Path>, asc: Option<&Path>) -> Result<()> {
+    let (bytes, text) = rayon::join(
+        || bin.map(|_| routed.to_bin()).transpose(),
+        || asc.map(|_| routed.to_asc().map(String::into_bytes)).transpose(),
+    );
+    let forms = [bin.zip(bytes?), asc.zip(text?)];
+    forms.into_iter().flatten().try_for_each(|(path, contents)| write(path, &contents))
+}
+
+/// For a command whose figures are its result, when no file was asked for. It also works in a
+/// folder that cannot be written to.
+pub fn write_unasked(path: &Path, contents: &str) -> Result<()> {
+    let Err(error) = files::replace(path, contents.as_bytes()) else { return announce(path) };
+    terminal::tell("warning", &error.in_one_line());
+    Ok(())
+}
+
+/// The output that was asked for, or else the one that is [`named_after`] the input.
 pub fn or_named_after(asked: &Option<PathBuf>, input: &Path, ending: &str) -> PathBuf {
+    asked.clone().unwrap_or_else(|| named_after(input, ending))
+}
+
+/// A file in this folder: `top.bin` for `src/top.v`, for `top.json.gz` and for `top.placed.json`.
+pub fn named_after(input: &Path, ending: &str) -> PathBuf {
     let without = |name: PathBuf, ending| match files::has_extension(&name, ending) {
         true => name.with_extension(""),
         false => name,
     };
-    asked.clone().unwrap_or_else(|| {
-        let name = without(input.file_name().unwrap_or_default().into(), "gz").with_extension("");
-        let mut name = OsString::from(["placed", "edges"].into_iter().fold(name, without));
-        name.push(format!(".{ending}"));
-        name.into()
-    })
+    let name = without(input.file_name().unwrap_or_default().into(), "gz").with_extension("");
+    let mut name = OsString::from(["placed", "edges"].into_iter().fold(name, without));
+    name.push(format!(".{ending}"));
+    name.into()
 }
 
 /// Names the main output, since the user may not have.

@@ -93,13 +93,7 @@ impl Route {
         }
         self.sign_off.judge_timing(&report.timing)?;
         write_if(&self.write, || routed.to_netlist().to_json())?;
-        if let Some(path) = &self.asc {
-            outputs::write(path, routed.to_asc()?.as_bytes())?;
-        }
-        if let Some(path) = &self.bin {
-            outputs::write(path, &routed.to_bin()?)?;
-        }
-        Ok(())
+        outputs::write_bitstream(&routed, self.bin.as_deref(), self.asc.as_deref())
     }
 
     fn route_by_nextpnr(&self, placed: &Placed) -> Result<()> {

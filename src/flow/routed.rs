@@ -15,7 +15,7 @@ use crate::device::Device;
 use crate::netlist::Netlist;
 use crate::pack::json;
 use crate::place::Monitor;
-use crate::place::options::Options;
+use crate::place::options::{Effort, Options};
 use crate::report::{Attempt, Report, RoutingReport};
 use crate::route::{self, Outcome};
 use crate::timing::Analysis;
@@ -45,20 +45,23 @@ pub fn build(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Routed> {
-    device.prepare_fabric();
-    build_with(options, observer, |options, observer| {
+    build_with(device, options, observer, |options, observer| {
         super::place(netlist, device, constraints, options, observer)
     })
 }
 
 /// Like [`build`], for a caller that has its own way to place, or that checks each placement.
 pub(crate) fn build_with(
+    device: Device,
     options: &Options,
     observer: &dyn Observer,
     mut place: impl FnMut(&Options, &dyn Observer) -> Result<Placed>,
 ) -> Result<Routed> {
+    device.prepare_fabric();
     let mut attempt = |options: &Options, observer: &dyn Observer| {
-        route(place(options, observer)?, options.seed, observer)
+        let mut routed = route(place(options, observer)?, options.seed, observer)?;
+        routed.routing_report_mut().timing.has_tried_max = options.effort == Effort::Max;
+        Ok(routed)
     };
     let (routed, options) = retry::until_routed(options, observer, |options, observer| {
         Ok((attempt(options, observer)?, options.clone()))
@@ -164,8 +167,15 @@ impl Routed {
         files::replace(path.as_ref(), &self.to_bin()?)
     }
 
+    /// Of timing closure.
     pub(super) fn record(&mut self, attempts: Vec<Attempt>) {
-        self.placed.report.routing.as_mut().expect("it has been routed").attempts = attempts;
+        let report = self.routing_report_mut();
+        report.timing.has_tried_max = attempts.iter().any(|it| it.effort == Effort::Max);
+        report.attempts = attempts;
+    }
+
+    fn routing_report_mut(&mut self) -> &mut RoutingReport {
+        self.placed.report.routing.as_mut().expect("it has been routed")
     }
 
     fn require_same(&self, read_back: Result<Configuration>) -> Result<()> {

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::assert_mentions;
 use crate::support::netlist::elements;
-use crate::support::workspace::Workspace;
+use crate::support::workspace::{FRAZIL_ICE40, INPUT, Workspace};
 
 /// What it said, and the part `routing` of its report.
 fn build(workspace: &Workspace, flags: &str) -> (String, Value) {
@@ -54,6 +54,7 @@ fn a_target_that_is_met_or_hopeless_gets_one_attempt() {
 
 #[test]
 fn the_attempts_end_and_a_miss_stays_a_failure() {
+    const TRIED: &str = "--effort max has been tried";
     // Nothing is faster than two registers side by side.
     let verilog = "module top(input clk, a, output reg y); reg r;
                    always @(posedge clk) {y, r} <= {r, a}; endmodule";
@@ -63,7 +64,12 @@ fn the_attempts_end_and_a_miss_stays_a_failure() {
     let attempts = elements(&routing["attempts"]);
     assert_eq!(attempts.len(), 6);
     assert_eq!(attempts.iter().filter(|it| it["is_kept"] == true).count(), 1);
-    assert_mentions(&workspace.build(&flags).exits_with(1), &["MISSES", "6 attempts"]);
+    assert_mentions(&workspace.build(&flags).exits_with(1), &["MISSES", "6 attempts", TRIED]);
+    let once = format!("--lp384 --json {INPUT} {flags} --no-closure");
+    let said = workspace.run_alone(FRAZIL_ICE40, &format!("{once} --effort max")).exits_with(1);
+    assert_mentions(&said, &[TRIED]);
+    let said = workspace.run_alone(FRAZIL_ICE40, &once).exits_with(1);
+    assert_mentions(&said, &["place with --effort max"]);
 }
 
 #[test]

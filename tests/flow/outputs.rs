@@ -16,10 +16,27 @@ fn every_output_has_a_default_that_is_named_after_the_input() {
         ("embed design.edges.txt", "design.positions.csv"),
         ("partition design.edges.txt", "design.clusters.csv"),
         ("floorplan design.json", "design.regions.txt"),
+        ("bisect design.edges.txt", "design.halves.csv"),
+        ("layout complete 4", "complete-4.layout.json"),
+        ("layout butterfly 4", "butterfly-4.layout.json"),
         ("generate lattice 3", "generated.edges.txt"),
     ] {
         assert_mentions(&workspace.frazil(command).succeeds(), &[&format!("wrote {output}")]);
         assert!(!workspace.bytes(output).is_empty());
+    }
+}
+
+#[test]
+fn figures_need_no_default_output() {
+    let workspace = Workspace::of("counter");
+    workspace.frazil("layout collinear 4 --svg k4.svg").succeeds();
+    workspace.frazil("bisect design.json --report report.json").succeeds();
+    for name in ["collinear-4.layout.json", "design.halves.csv"] {
+        assert!(!workspace.path(name).exists());
+        std::fs::create_dir(workspace.path(name)).unwrap();
+    }
+    for (command, figure) in [("layout collinear 4", "area"), ("bisect design.json", "cut found")] {
+        assert_mentions(&workspace.frazil(command).succeeds(), &[figure, "warning: cannot write"]);
     }
 }
 

@@ -27,8 +27,7 @@ pub fn place_and_route(
     if flags.no_route {
         return deliver_placement(&place(options, journal)?, flags, journal);
     }
-    device.prepare_fabric();
-    let routed = flow::build_with(options, journal, place)?;
+    let routed = flow::build_with(device, options, journal, place)?;
 
     let allows_failure = flags.others.has("--timing-allow-fail") && !flags.warnings_are_errors;
     let transcript = Transcript::of(&routed, allows_failure);

@@ -146,7 +146,7 @@ impl Contest<'_> {
         let Original { netlist, device, constraints, .. } = self.original;
         let start = Instant::now();
         let mut placing_time = Duration::ZERO;
-        let routed = flow::build_with(options, observer, |options, observer| {
+        let routed = flow::build_with(device, options, observer, |options, observer| {
             let placed = placer.place(netlist, device, constraints, options, observer)?;
             placing_time = start.elapsed();
             Ok(placed)

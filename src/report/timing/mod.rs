@@ -43,6 +43,9 @@ pub struct TimingReport {
     /// A net at which so many exceptions overlap that they were dropped.
     #[serde(skip)]
     overflow: Option<String>,
+    /// More effort is then no remedy for a miss.
+    #[serde(skip)]
+    pub(crate) has_tried_max: bool,
 }
 
 /// A clock, and its target.
@@ -198,6 +201,7 @@ impl TimingReport {
             warnings: Vec::new(),
             untimed: Vec::new(),
             overflow: graph.overflow.map(|net| design.user_name(net).to_owned()),
+            has_tried_max: false,
         };
         report.is_met = report.require_timing().is_ok();
         report.warnings = report.groups.iter().filter_map(verdict::warning).collect();

@@ -48,6 +48,11 @@ impl TimingReport {
             return Ok(());
         }
         let mut error = too_slow(&what);
+        if self.has_tried_max {
+            error = error.help(
+                "--effort max has been tried, so add a register to the path, or lower the target",
+            );
+        }
         let involved =
             missed().flat_map(|group| [&group.from.clock, &group.to.clock]).flatten().collect_vec();
         for clock in self
