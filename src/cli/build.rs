@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::outputs::{self, bin_path, write_if};
 use super::placing::{PlacingFlags, Task};
-use super::sign_off::{SignOffFlags, print_groups, print_leading_path};
+use super::sign_off::{ALLOW_FAIL, SignOffFlags, print_groups, print_leading_path};
 use super::terminal::{self, Terminal};
 use crate::flow::{self, out_of_context};
 use crate::place::options::OnLoops;
@@ -16,6 +16,7 @@ const EXAMPLES: &str = "Examples:
   frazil build top.v --pcf board.pcf
   frazil build top.v --up5k --package sg48 --pcf pins.pcf
   frazil build alu.v --hx8k --out-of-context";
+const ALLOW_FAIL_OF_BLOCK: &str = "with --timing-allow-fail this is no error";
 
 /// Place and route a design, and write its bitstream
 #[derive(clap::Args)]
@@ -54,7 +55,8 @@ impl Build {
 
         terminal.stage(Stage::Write);
         let timing = &routed.routing_report().timing;
-        let verdict = self.sign_off.judge_timing(timing);
+        let way_out = if self.out_of_context { ALLOW_FAIL_OF_BLOCK } else { ALLOW_FAIL };
+        let verdict = self.sign_off.judge_timing(timing, way_out);
         if verdict.is_ok() {
             outputs::write_bitstream(&routed, bin.as_deref(), self.asc.as_deref())?;
         }

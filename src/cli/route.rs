@@ -91,7 +91,7 @@ impl Route {
         if report.timing.require_setup().is_err() {
             print_leading_path(&report.timing)?;
         }
-        self.sign_off.judge_timing(&report.timing)?;
+        self.sign_off.judge_timing(&report.timing, ALLOW_FAIL)?;
         write_if(&self.write, || routed.to_netlist().to_json())?;
         outputs::write_bitstream(&routed, self.bin.as_deref(), self.asc.as_deref())
     }

@@ -21,12 +21,13 @@ impl SignOffFlags {
         if self.ignore_loops { Ok(()) } else { require_no_loops(&placed.report().loops) }
     }
 
-    pub fn judge_timing(&self, report: &TimingReport) -> Result<()> {
+    /// `way_out` tells of `--timing-allow-fail`.
+    pub fn judge_timing(&self, report: &TimingReport, way_out: &str) -> Result<()> {
         for warning in &report.warnings {
             terminal::tell("warning", warning);
         }
         if !self.timing_allow_fail {
-            return report.require_timing().map_err(|error| error.more_help(ALLOW_FAIL));
+            return report.require_timing().map_err(|error| error.more_help(way_out));
         }
         if let Err(violation) = report.require_hold() {
             terminal::tell("warning", &violation.to_string());

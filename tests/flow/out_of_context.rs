@@ -40,6 +40,7 @@ fn it_keeps_the_targets_of_a_pcf_and_writes_no_bitstream() {
     let workspace = Workspace::of_verilog(ACCUMULATOR, "--hx1k --package tq144", Some(pcf));
     let said = workspace.build("--out-of-context").exits_with(1);
     assert_mentions(&said, &["out of context", "MISSES its target of 900"]);
+    assert!(!said.contains("bitstream anyway"), "{said}");
     for flag in ["-o", "--asc", "--write"] {
         workspace.build(&format!("--out-of-context {flag} file")).exits_with(2);
     }
