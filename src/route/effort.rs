@@ -4,6 +4,9 @@
 const MAX_PASSES: usize = 600;
 /// Some seconds. The largest designs need a fiftieth of it.
 const MAX_POPS: u64 = 8_000_000;
+/// A pass is cut short here, or one could spend all before a trend shows. Those of the hardest
+/// designs that route take a third of it.
+const MAX_PASS_POPS: u64 = 1_000_000;
 /// What the later rounds may take together, beyond as much as the first took.
 const SPARE_POPS: u64 = 500_000;
 /// It gives up early if the trend asks for this many times what is allowed.
@@ -46,8 +49,9 @@ impl Effort {
         self.passes
     }
 
-    pub fn max_pops(&self) -> u64 {
-        self.max_pops
+    /// The count of pops at which the next pass has to end.
+    pub fn pass_limit(&self) -> u64 {
+        self.max_pops.min(self.pops + MAX_PASS_POPS)
     }
 
     /// After a pass that has rerouted some sinks. `pops` counts all passes.
@@ -96,5 +100,12 @@ mod tests {
         assert_eq!(last_pass(0.5, 500_000), 13);
         assert_eq!(last_pass(0.97, 500_000), MIN_TREND_PASSES);
         assert_eq!(last_pass(1.0, 0), MAX_PASSES);
+    }
+
+    #[test]
+    fn passes_that_take_all_they_may_and_gain_nothing_leave_most_of_the_budget() {
+        let mut effort = Effort::first();
+        while effort.review(28_000, 10_000, effort.pass_limit()) != Verdict::Stop {}
+        assert!(effort.pops < MAX_POPS / 2, "{}", effort.pops);
     }
 }

@@ -172,7 +172,7 @@ impl<'a> Negotiation<'a> {
                 self.time_routes();
                 stale = 0;
             }
-            let mended = self.routes.mend(&self.order, effort.max_pops());
+            let mended = self.routes.mend(&self.order, effort.pass_limit());
             rerouted = mended.map_err(|it| self.explain(it))?;
             stale += rerouted;
         }
