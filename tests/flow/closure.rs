@@ -73,6 +73,18 @@ fn the_attempts_end_and_a_miss_stays_a_failure() {
 }
 
 #[test]
+fn logic_that_is_too_slow_is_sent_to_more_effort_first() {
+    let verilog = "module top(input clk, output y); reg [47:0] count; assign y = count[47];
+                   always @(posedge clk) count <= count + 1; endmodule";
+    let workspace = Workspace::of_verilog(verilog, "--hx1k", None);
+    let said = workspace.build("--freq 190 --no-closure").exits_with(1);
+    assert_mentions(&said, &["no other seed", "--effort max which shortens logic"]);
+    workspace.build("--freq 190 --effort max").succeeds();
+    let said = workspace.build("--freq 900 --effort max").exits_with(1);
+    assert_mentions(&said, &["no other seed", "--effort max has been tried"]);
+}
+
+#[test]
 fn a_small_design_gets_the_cells_for_a_lookahead() {
     let verilog = "module top(input clk, output y); reg [31:0] count; assign y = count[31];
                    always @(posedge clk) count <= count + 1; endmodule";

@@ -7,6 +7,11 @@ use crate::base::error::{Error, ErrorKind, Result, list_names};
 use crate::base::limits;
 use crate::design::TargetBasis;
 
+const MAX_HAS_FAILED: &str =
+    "--effort max has been tried, so add a register to the path, or lower the target";
+const SHORTEN_THE_LOGIC: &str =
+    "place with --effort max, which shortens logic too, or add a register, or lower the target";
+
 /// `what` completes "too slow".
 pub fn too_slow(what: &str) -> Error {
     Error::new(ErrorKind::Timing, format!("the design is too slow {what}"))
@@ -49,9 +54,7 @@ impl TimingReport {
         }
         let mut error = too_slow(&what);
         if self.has_tried_max {
-            error = error.help(
-                "--effort max has been tried, so add a register to the path, or lower the target",
-            );
+            error = error.help(MAX_HAS_FAILED);
         }
         let involved =
             missed().flat_map(|group| [&group.from.clock, &group.to.clock]).flatten().collect_vec();
@@ -78,7 +81,7 @@ impl TimingReport {
         }
         Err(error
             .note("It would be late even if its wires took no time, so no other seed will do.")
-            .help("add a register to the path, or relax its constraint"))
+            .help(if self.has_tried_max { MAX_HAS_FAILED } else { SHORTEN_THE_LOGIC }))
     }
 
     pub(crate) fn require_hold(&self) -> Result<()> {
