@@ -59,8 +59,8 @@ impl Build {
         let verdict = self.sign_off.judge_timing(timing, way_out);
         if verdict.is_ok() {
             outputs::write_bitstream(&routed, bin.as_deref(), self.asc.as_deref())?;
+            write_if(&self.write, || routed.to_netlist().to_json())?;
         }
-        write_if(&self.write, || routed.to_netlist().to_json())?;
         // The reports are most wanted when the timing has failed.
         let mut report = routed.report().clone();
         report.stages = terminal.finish();

@@ -59,6 +59,7 @@ fn a_missed_target_leaves_the_old_bitstream_unless_it_is_allowed() {
     let said = workspace.build(&flags).exits_with(1);
     assert_mentions(&said, &["too slow for `clk`", "critical path of clk", "--timing-allow-fail"]);
     assert_eq!(workspace.read(BIN), EARLIER);
+    assert!(!workspace.path(PLACED).exists());
     assert!(!workspace.path("text.asc").exists() && !said.contains("wrote"));
     assert_eq!(workspace.json("report.json")["routing"]["clocks"][0]["is_met"], false);
 
