@@ -114,8 +114,7 @@ impl Yosys {
         let (succeeded, said) = self.run(command, on_step)?;
         let netlist = match succeeded {
             true => scratch.read_text("netlist.json"),
-            false => Err(Error::new(ErrorKind::Tool, "Yosys could not synthesize the design")
-                .note(said.lines().tail(8).join("\n"))),
+            false => Err(self.failure(&said)),
         };
         let rule = scratch.read_text("synth.d").unwrap_or_default();
         Ok(Synthesis {
@@ -133,6 +132,16 @@ impl Yosys {
         let keeps = |line: &str| step_of(line).inspect(|step| on_step(step)).is_none();
         process::output_of(command, keeps)
             .map_err(|cause| Error::file("run", &self.program, &cause))
+    }
+
+    fn failure(&self, said: &str) -> Error {
+        let reason = match said.trim().is_empty() {
+            true => {
+                format!("`{}` ended with an error, and gave no reason.", self.program.display())
+            }
+            false => said.lines().tail(8).join("\n"),
+        };
+        Error::new(ErrorKind::Tool, "Yosys could not synthesize the design").note(reason)
     }
 
     fn script(&self, recipe: &Recipe) -> Result<String> {
