@@ -25,7 +25,7 @@ const SHOWN: usize = 5;
 pub struct Draw {
     #[command(subcommand)]
     network: Network,
-    /// Write the layout as JSON [default: NETWORK-N.layout.json, unless --svg or --report is given]
+    /// Write the layout as JSON [default for a new one: NETWORK-N.layout.json, unless --svg or --report is given]
     #[arg(short, long, value_name = "FILE", global = true)]
     output: Option<PathBuf>,
     /// Draw the layout
